@@ -1,0 +1,54 @@
+//! Standard output for results; standard error for faults, warnings and progress.
+
+use crate::report::{diagnostic, json};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// A run that ends sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// A reader that has gone, as `head` does, is no fault.
+pub fn print(text: &str) -> Outcome<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(error(format!("cannot write the output: {cause}")).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
+    print(&json::text(value))
+}
+
+pub fn tell(text: &str) {
+    _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+pub fn warn(diagnostics: &[Diagnostic]) {
+    let in_colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    tell(&diagnostic::render_all(diagnostics, in_colour));
+}
+
+pub fn fail(faults: &Faults) -> ExitCode {
+    warn(&faults.0);
+    ExitCode::FAILURE
+}
+
+/// A bar that advances by what it is told, and clears itself when it is dropped.
+pub fn progress(total: usize, noun: &str) -> impl FnMut(usize) + use<> {
+    let style = ProgressStyle::with_template(&format!("{{bar:40}} {{pos}}/{{len}} {noun}, {{eta}} left"));
+    let bar = ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::hidden());
+    let bar =
+        bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_finish(ProgressFinish::AndClear);
+    move |done| {
+        if bar.is_hidden() && bar.elapsed() > PATIENCE {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        bar.inc(done as u64);
+    }
+}

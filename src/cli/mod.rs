@@ -1,0 +1,87 @@
+//! The command line. Each command reads its arguments, calls the product layer, and prints.
+
+mod check;
+mod common;
+mod console;
+mod explain;
+mod format;
+mod library;
+mod new;
+mod run;
+mod test;
+
+use crate::syntax::diagnostic::Outcome;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+/// Life insurance contracts and French insurance law as readable rules, projected over policies and scenarios.
+#[derive(Parser)]
+#[command(
+    name = "avenant",
+    version,
+    after_help = "Start with `avenant run one-year`; `avenant list` shows what is built in."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Project and value a product
+    Run(run::Arguments),
+    /// Check a product's rules and data, or a rule file, without running it
+    Check(check::Arguments),
+    /// Run the tests of rule files and the snapshots of products
+    Test(test::Arguments),
+    /// Show the tree of formulas and values behind one figure
+    Explain(explain::Arguments),
+    /// Start a product of your own from a working one
+    New(new::Arguments),
+    /// Format rule files
+    Fmt(format::Arguments),
+    /// List the built-in products, rules, amendments, functions and tables
+    List(library::List),
+    /// Print the source of a built-in product, rule, amendment, function or file
+    Show(library::Show),
+    /// Print the JSON Schema of product.yaml
+    Schema,
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `avenant` command on these arguments, the first of which is the program's name.
+///
+/// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
+pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let outcome = match CommandLine::try_parse_from(arguments) {
+        Ok(line) => execute(line.command),
+        Err(usage) => {
+            _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    outcome.map_or_else(|faults| console::fail(&faults), |()| ExitCode::SUCCESS)
+}
+
+fn execute(command: Command) -> Outcome<()> {
+    match command {
+        Command::Run(arguments) => arguments.execute(),
+        Command::Check(arguments) => arguments.execute(),
+        Command::Test(arguments) => arguments.execute(),
+        Command::Explain(arguments) => arguments.execute(),
+        Command::New(arguments) => arguments.execute(),
+        Command::Fmt(arguments) => arguments.execute(),
+        Command::List(arguments) => arguments.execute(),
+        Command::Show(arguments) => arguments.execute(),
+        Command::Schema => {
+            console::print_json(&schemars::schema_for!(crate::product::specification::Specification).to_value())
+        }
+        Command::Completions { shell } => {
+            let mut script = vec![];
+            clap_complete::generate(shell, &mut CommandLine::command(), "avenant", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Numbers, dates and booleans as people write them. Where a text can be read in two ways, these functions say what
+//! it shows of the file's conventions, and never choose.
+
+use crate::syntax::{calendar, shifted_decimal};
+use chrono::NaiveDate;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+/// The mark between a number's whole part and its decimals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+/// The order of a date such as 03/04/2020.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// Reads a number under one convention. Thousands marks must stand every three digits.
+pub fn number(text: &str, decimal: Decimal) -> Option<f64> {
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && decimal == Decimal::Point) {
+        return text.parse().ok().filter(|value: &f64| value.is_finite());
+    }
+    let (negative, text) = unsigned(text)?;
+    let (text, places) = text.strip_suffix('%').map_or((text, 0), |rest| (rest.trim_end(), 2));
+    let (point, thousands) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, decimals) = mantissa.split_once(point).unwrap_or((mantissa, ""));
+    let mark = whole.chars().find(|c| *c == thousands || c.is_whitespace() || matches!(c, '\'' | '’'));
+    let groups: Vec<&str> = whole
+        .split(|c: char| mark.is_some_and(|mark| c == mark || mark.is_whitespace() && c.is_whitespace()))
+        .collect();
+    let is_grouped = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    let digits = groups.concat() + decimals;
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) || groups.len() > 1 && !is_grouped {
+        return None;
+    }
+    shifted_decimal(&format!("0{}.{decimals}0e{exponent}", groups.concat()), places)
+        .map(|value| if negative { -value } else { value })
+}
+
+/// Takes off the currency and the sign, which may be a minus of any kind, before or after, or brackets.
+fn unsigned(text: &str) -> Option<(bool, &str)> {
+    fn without_currency(text: &str) -> &str {
+        let strip = |mark| text.strip_suffix(mark).or_else(|| text.strip_prefix(mark));
+        strip("€").or_else(|| strip("EUR")).unwrap_or(text).trim()
+    }
+    let text = without_currency(text.strip_prefix('\'').unwrap_or(text));
+    let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    let negated = bracketed.or_else(|| text.strip_prefix(['-', '−', '–'])).or_else(|| text.strip_suffix('-'));
+    let rest = without_currency(negated.unwrap_or_else(|| text.strip_prefix('+').unwrap_or(text)).trim());
+    (!rest.is_empty()).then_some((negated.is_some(), rest))
+}
+
+/// The one convention under which a text is a number, if only one fits.
+pub fn decimal_shown(text: &str) -> Option<Decimal> {
+    if !text.contains([',', '.']) {
+        return None;
+    }
+    match (number(text, Decimal::Point), number(text, Decimal::Comma)) {
+        (Some(_), None) => Some(Decimal::Point),
+        (None, Some(_)) => Some(Decimal::Comma),
+        _ => None,
+    }
+}
+
+/// Reads a date: year first, day and month in the given order, eight digits, or Excel's count of days.
+pub fn date(text: &str, order: DateOrder) -> Option<f64> {
+    const EXCEL_DAYS_TO_1970: f64 = 25569.0;
+    let (day, time) = text.split_once([' ', 'T']).unwrap_or((text, "0:0"));
+    let parts: Vec<&str> = day.split(['/', '-', '.']).collect();
+    let (year, month, day) = match parts[..] {
+        _ if !time.contains(':') => return None,
+        [digits] if digits.len() == 8 => (digits.get(..4)?, digits.get(4..6)?, digits.get(6..)?),
+        // A number of four digits or fewer is more likely a year than a day before 1928.
+        [serial] => {
+            return serial
+                .parse::<u32>()
+                .ok()
+                .filter(|days| (10_000..110_000).contains(days))
+                .map(|days| f64::from(days) - EXCEL_DAYS_TO_1970);
+        }
+        [year, month, day] if year.len() == 4 => (year, month, day),
+        [day, month, year] if year.len() == 4 && order == DateOrder::DayFirst => (year, month, day),
+        [month, day, year] if year.len() == 4 => (year, month, day),
+        _ => return None,
+    };
+    NaiveDate::from_ymd_opt(year.parse().ok().filter(|year| *year >= 1800)?, month.parse().ok()?, day.parse().ok()?)
+        .map(calendar::number)
+}
+
+/// The one order under which a text is a date, if only one fits.
+pub fn order_shown(text: &str) -> Option<DateOrder> {
+    match (date(text, DateOrder::DayFirst), date(text, DateOrder::MonthFirst)) {
+        (Some(_), None) => Some(DateOrder::DayFirst),
+        (None, Some(_)) => Some(DateOrder::MonthFirst),
+        _ => None,
+    }
+}
+
+pub fn boolean(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "vrai" | "yes" | "oui" | "y" | "o" | "1" => Some(true),
+        "false" | "faux" | "no" | "non" | "n" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Decimal::{Comma, Point};
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_as_they_are_written() {
+        let cases = [
+            ("1 234,56 €", Comma, 1234.56),
+            ("1\u{202F}234\u{A0}567", Point, 1234567.0),
+            ("1,5 %", Comma, 0.015),
+            ("-1,4%", Comma, -0.014),
+            ("1.234,5", Comma, 1234.5),
+            ("€1,234.50", Point, 1234.5),
+            ("(12.5)", Point, -12.5),
+            ("−3", Point, -3.0),
+            ("4,64E-05", Comma, 4.64e-5),
+            (".5", Point, 0.5),
+        ];
+        for (text, decimal, value) in cases {
+            assert_eq!(number(text, decimal), Some(value), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_not_a_number_is_refused() {
+        for text in [
+            "",
+            "-",
+            "1 2",
+            "12,34,56",
+            "1.2.3",
+            "NaN",
+            "inf",
+            "1e999",
+            "#N/A",
+            "12abc",
+            "--1",
+            "%",
+            "1 000.",
+            "2020-01-01",
+        ] {
+            assert_eq!(number(text, Comma), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn only_a_text_with_one_reading_shows_a_convention() {
+        assert_eq!(["1,234", "1.234", "12"].map(decimal_shown), [None; 3]);
+        assert_eq!(["0,234", "1234,567", "1,23", "1 234,567"].map(decimal_shown), [Some(Comma); 4]);
+        assert_eq!(["1,234,567", "0.5"].map(decimal_shown), [Some(Point); 2]);
+        assert_eq!(
+            ["03/04/2020", "13/04/2020", "04/13/2020"].map(order_shown),
+            [None, Some(DateOrder::DayFirst), Some(DateOrder::MonthFirst)]
+        );
+    }
+
+    #[test]
+    fn dates_are_read_in_every_usual_form() {
+        for text in ["2020-04-03", "03/04/2020", "3.4.2020", "20200403", "43924", "2020-04-03 00:00:00"] {
+            assert_eq!(date(text, DateOrder::DayFirst), calendar::parse("2020-04-03"), "{text}");
+        }
+        assert_eq!(["03/04/20", "1960", "31/02/2020"].map(|text| date(text, DateOrder::DayFirst)), [None; 3]);
+    }
+}

@@ -1,0 +1,16 @@
+//! Tables from files, as users save them. One reader serves every table.
+//!
+//! A [`File`] is bytes from disk or from the binary. A [`Sheet`] is its grid of cells, whatever the format. [`Records`]
+//! finds the header and the data rows in a sheet, and reads a column as the values of one field.
+
+mod cell;
+mod curve;
+mod file;
+mod records;
+mod sheet;
+
+pub use cell::{DateOrder, Decimal};
+pub use curve::read_curve;
+pub use file::{File, Location, built_in_files};
+pub use records::{Conventions, Reading, Records, normalised};
+pub use sheet::Sheet;

@@ -1,0 +1,61 @@
+//! Curves and scenarios. An [`Economy`] hands the engine blocks of paths, either generated or read from a stored set.
+
+mod curve;
+mod generator;
+mod paths;
+mod rates;
+
+pub use curve::Curve;
+pub use generator::{Generator, Index};
+pub use paths::{PathBlock, Scenario};
+pub use rates::RateModel;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The series that discounts a flow to the valuation date.
+pub const DEFLATOR: &str = "deflator";
+
+#[derive(Clone)]
+pub struct Economy {
+    pub generator: Generator,
+    /// Standard normal draws that the user supplies: for each series, one list for each scenario, from the first step.
+    pub draws: Vec<(String, Arc<Vec<Vec<f64>>>)>,
+    pub scenarios: usize,
+}
+
+impl Economy {
+    pub fn series_names(&self) -> Vec<&str> {
+        let indices = self.generator.indices.iter().map(|index| index.name.as_str());
+        [DEFLATOR].into_iter().chain(indices).chain(self.draws.iter().map(|(name, _)| name.as_str())).collect()
+    }
+
+    /// How many consecutive scenarios make one independent draw.
+    pub fn scenarios_in_draw(&self) -> usize {
+        if self.generator.antithetic && self.draws.is_empty() { 2 } else { 1 }
+    }
+
+    /// One scenario, with the series named in that order.
+    pub fn path(&self, scenario: Scenario, series: &[&str]) -> PathBlock {
+        match scenario {
+            Scenario::Central => self.block(None, series),
+            Scenario::Drawn(number) => self.block(Some(number..number + 1), series),
+        }
+    }
+
+    /// Consecutive scenarios or, with no range, the central one. A series that the economy lacks is faulty throughout.
+    pub fn block(&self, scenarios: Option<Range<usize>>, series: &[&str]) -> PathBlock {
+        let mut block = self.generator.block(scenarios.clone());
+        for (_, draws) in &self.draws {
+            let draw = |step: usize, lane: usize| match (&scenarios, step.checked_sub(1)) {
+                (Some(scenarios), Some(earlier)) => draws[scenarios.start + lane][earlier],
+                _ => 0.0,
+            };
+            let lanes = block.lanes;
+            block.series.push(
+                (0..=self.generator.steps).flat_map(|step| (0..lanes).map(move |lane| draw(step, lane))).collect(),
+            );
+        }
+        block.arranged(&self.series_names(), series)
+    }
+}

@@ -1,0 +1,17 @@
+//! Avenant: life insurance contracts and French insurance law as small, readable rules, projected over policies and
+//! economic scenarios.
+//!
+//! The product is the `avenant` command; this library only lets another program run it. The stages are described in
+//! `docs/architecture.md`.
+
+mod cli;
+mod compile;
+mod data;
+mod economy;
+mod engine;
+mod model;
+mod product;
+mod report;
+mod syntax;
+
+pub use cli::run_command_line;

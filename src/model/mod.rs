@@ -1,0 +1,283 @@
+//! From syntax trees to one composed and typed [`Model`].
+//!
+//! The [`Library`] holds every known rule. A [`Recipe`] picks rules, amendments and settings; `compose` gathers what
+//! they declare; `typing` resolves names, checks units and inlines functions; `timing` checks the use of time. A
+//! model holds no data, so one model serves any book and any economy.
+
+mod amend;
+mod compose;
+pub mod library;
+pub mod operation;
+mod print;
+pub mod term;
+mod timing;
+mod typing;
+pub mod unit;
+
+pub use compose::{Given, Probe, Recipe, Setting};
+pub use library::Library;
+pub use typing::BUILT_IN_FUNCTIONS;
+
+use crate::syntax::ast::{Matching, Name};
+use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error, listed};
+use crate::syntax::source::Span;
+use indexmap::IndexSet;
+use term::{Term, TermId, VariableId};
+use unit::Type;
+
+pub type EntityId = usize;
+pub type DefinitionId = usize;
+
+/// The entity above all others. It has one row, and holds what belongs to no entity.
+pub const ROOT: EntityId = 0;
+
+pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
+    let mut model = typing::check(library, compose::compose(library, recipe)?, recipe)?;
+    timing::analyse(&mut model)?;
+    Ok(model)
+}
+
+/// The names of all the rules that a recipe brings in.
+pub fn rules_of(library: &Library, recipe: &Recipe) -> Vec<String> {
+    compose::compose(library, recipe)
+        .map(|composition| composition.rules.into_iter().map(|rule| rule.name).collect())
+        .unwrap_or_default()
+}
+
+#[derive(Default)]
+pub struct Model {
+    pub entities: Entities,
+    pub terms: Vec<Term>,
+    pub definitions: Vec<Definition>,
+    pub columns: Vec<Column>,
+    pub tables: Vec<Table>,
+    pub series: Vec<Name>,
+    pub scripts: Vec<Script>,
+    pub checks: Vec<Check>,
+    pub statistics: Vec<Statistic>,
+    pub outputs: Vec<DefinitionId>,
+    /// The opening rate, after amendments, as a function of one variable: the maturity in years.
+    pub opening_rate: (VariableId, TermId),
+    /// For each probe of the recipe, its subject (one for each index of an indexed value) and its expected values.
+    pub probes: Vec<(Vec<TermId>, Vec<TermId>)>,
+    /// Texts and enumeration values. Each is represented by its position here.
+    pub symbols: IndexSet<String>,
+    pub rules: Vec<Origin>,
+    pub amendments: Vec<Origin>,
+    /// Each use of a name, with the definition that it stands for.
+    pub uses: Vec<(Span, DefinitionId)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The tree of entities. A parent always stands before its children.
+#[derive(Clone, Default)]
+pub struct Entities(pub Vec<Entity>);
+
+#[derive(Clone)]
+pub struct Entity {
+    pub name: String,
+    pub parent: Option<EntityId>,
+}
+
+/// The rule or amendment that something comes from.
+#[derive(Clone)]
+pub struct Origin {
+    pub name: String,
+    pub citation: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Parameter,
+    Column,
+    Series,
+    Formula,
+    Table,
+    Function,
+    Result,
+}
+
+/// Anything that has a name. Tables and functions are inlined where they are used, so their `value` means nothing.
+#[derive(Clone)]
+pub struct Definition {
+    pub name: String,
+    pub entity: EntityId,
+    pub kind: Kind,
+    pub value_type: Type,
+    pub indices: Vec<Index>,
+    pub value: TermId,
+    pub initially: Option<TermId>,
+    pub finally: Option<TermId>,
+    pub span: Span,
+    pub origin: Origin,
+    /// The settings and amendments that changed it, in the order in which they apply.
+    pub changes: Vec<Amended>,
+}
+
+#[derive(Clone)]
+pub struct Amended {
+    /// The amendment's name; none for a setting.
+    pub amendment: Option<String>,
+    pub adjusts: bool,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Index {
+    pub variable: VariableId,
+    pub value_type: Type,
+    pub domain: Domain,
+}
+
+#[derive(Clone)]
+pub enum Domain {
+    Range(TermId, TermId),
+    Values(Vec<f64>),
+}
+
+/// One field of a data file: its name, its type and the values allowed.
+#[derive(Clone)]
+pub struct Field {
+    pub name: String,
+    pub value_type: Type,
+    pub low: f64,
+    pub high: f64,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Column {
+    pub entity: EntityId,
+    pub field: Field,
+}
+
+#[derive(Clone)]
+pub struct Table {
+    pub value: Field,
+    pub keys: Vec<TableKey>,
+    pub otherwise: Option<TermId>,
+    /// Empty when the rows come from a data file.
+    pub rows: Vec<(Vec<TermId>, TermId)>,
+}
+
+#[derive(Clone)]
+pub struct TableKey {
+    pub field: Field,
+    pub matching: Matching,
+    pub extended: bool,
+}
+
+#[derive(Clone)]
+pub struct Script {
+    pub name: Name,
+    pub file: Name,
+    pub parameters: Vec<Type>,
+    pub value_type: Type,
+}
+
+#[derive(Clone)]
+pub struct Check {
+    pub condition: TermId,
+    pub entity: EntityId,
+    pub severity: Severity,
+    /// The message, as texts each followed by a value to show.
+    pub message: Vec<(String, Option<TermId>)>,
+    pub span: Span,
+    pub origin: Origin,
+}
+
+/// A figure taken across scenarios, of a term summed over the rows of its entity.
+#[derive(Clone)]
+pub struct Statistic {
+    pub measure: Measure,
+    pub term: TermId,
+    pub entity: EntityId,
+}
+
+#[derive(Clone, Copy)]
+pub enum Measure {
+    Mean,
+    Central,
+    Quantile(TermId),
+}
+
+impl Entities {
+    pub fn name(&self, entity: EntityId) -> &str {
+        &self.0[entity].name
+    }
+
+    pub fn find(&self, name: &str) -> Option<EntityId> {
+        self.0.iter().position(|entity| entity.name == name).filter(|entity| *entity != ROOT)
+    }
+
+    pub fn ids(&self) -> std::ops::Range<EntityId> {
+        0..self.0.len()
+    }
+
+    /// The entity itself, then its ancestors up to the root.
+    pub fn lineage(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
+        std::iter::successors(Some(entity), |entity| self.0[*entity].parent)
+    }
+
+    /// Whether a row of `inner` can read the values of `outer`.
+    pub fn is_within(&self, inner: EntityId, outer: EntityId) -> bool {
+        self.lineage(inner).any(|ancestor| ancestor == outer)
+    }
+
+    pub fn qualified(&self, entity: EntityId, name: &str) -> String {
+        if entity == ROOT { name.to_owned() } else { format!("{}.{name}", self.name(entity)) }
+    }
+}
+
+impl Kind {
+    /// Whether it has a value for each row and date.
+    pub fn is_value(self) -> bool {
+        !matches!(self, Kind::Table | Kind::Function | Kind::Result)
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Kind::Parameter => "parameter",
+            Kind::Column => "column",
+            Kind::Series => "series",
+            Kind::Formula => "formula",
+            Kind::Table => "table",
+            Kind::Function => "function",
+            Kind::Result => "result",
+        }
+    }
+}
+
+impl Model {
+    pub fn full_name(&self, definition: DefinitionId) -> String {
+        self.entities.qualified(self.definitions[definition].entity, &self.definitions[definition].name)
+    }
+
+    /// The plain name, or the full one where several entities have that name.
+    pub fn short_name(&self, definition: DefinitionId) -> String {
+        let name = &self.definitions[definition].name;
+        let namesakes = self.definitions.iter().filter(|other| other.name == *name && other.kind.is_value());
+        if namesakes.count() > 1 { self.full_name(definition) } else { name.clone() }
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = (DefinitionId, &Definition)> {
+        self.definitions.iter().enumerate().filter(move |(_, definition)| definition.kind == kind)
+    }
+
+    /// The value that a user means by `name` or `entity.name`.
+    pub fn find_value(&self, name: &str) -> Result<DefinitionId, Diagnostic> {
+        let values = || (0..self.definitions.len()).filter(|id| self.definitions[*id].kind.is_value());
+        if let Some(exact) = values().find(|id| self.full_name(*id) == name) {
+            return Ok(exact);
+        }
+        match values().filter(|id| self.definitions[*id].name == name).collect::<Vec<_>>()[..] {
+            [only] => Ok(only),
+            [] => Err(error(format!("the product has no value named `{name}`"))
+                .suggest(name, values().flat_map(|id| [self.full_name(id), self.definitions[id].name.clone()]))
+                .or_hint("`avenant doc` lists the names of a product")),
+            ref several => Err(error(format!("several entities have a value named `{name}`"))
+                .hint(format!("write {}", listed(several.iter().map(|id| self.full_name(*id)), "or")))),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Typed expressions. They live in one list in the model, and refer to each other by position.
+
+use super::operation::{Binary, Unary};
+use super::unit::Type;
+use super::{DefinitionId, EntityId};
+use crate::syntax::source::Span;
+
+pub type TermId = usize;
+pub type VariableId = usize;
+
+#[derive(Clone)]
+pub struct Term {
+    pub form: Form,
+    pub value_type: Type,
+    /// The deepest entity whose rows it reads.
+    pub entity: EntityId,
+    pub span: Span,
+    pub by_date: bool,
+    pub by_scenario: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Form {
+    Constant(f64),
+    Reference(DefinitionId, Vec<TermId>),
+    Variable(VariableId),
+    Column(usize),
+    RowNumber(EntityId),
+    StepNumber,
+    LastStep,
+    Series(usize),
+    ZeroCoupon(TermId),
+    Unary(Unary, TermId),
+    Binary(Binary, TermId, TermId),
+    If(TermId, TermId, TermId),
+    Lookup(usize, Vec<TermId>),
+    Script(usize, Vec<TermId>),
+    Previous(TermId, usize),
+    Next(TermId),
+    Opening(TermId),
+    Final(TermId),
+    /// The sum over all steps.
+    Total(TermId),
+    /// The sum of the steps so far, begun again whenever `restart` holds.
+    Running {
+        term: TermId,
+        restart: TermId,
+    },
+    /// Combines the rows of `from` that lie in the current row of `to`.
+    Rows {
+        operation: Binary,
+        from: EntityId,
+        to: EntityId,
+        term: TermId,
+    },
+    Range {
+        operation: Binary,
+        variable: VariableId,
+        low: TermId,
+        high: TermId,
+        term: TermId,
+    },
+    Solve {
+        variable: VariableId,
+        low: TermId,
+        high: TermId,
+        gap: TermId,
+    },
+    /// A function, table or original formula written out in place. It is kept so that explanations can name it.
+    Inlined {
+        body: TermId,
+    },
+    Statistic(usize),
+    /// A fault, with its cause, if it is ever reached.
+    Fail(String),
+    /// An input that a test did not give. It is a fault only for an expectation that needs it.
+    Missing(String),
+}
+
+impl Form {
+    pub fn operands(&self) -> Vec<TermId> {
+        match *self {
+            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => vec![],
+            Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => vec![],
+            Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => terms.clone(),
+            Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Previous(term, _) | Form::Next(term) => vec![term],
+            Form::Opening(term) | Form::Final(term) | Form::Total(term) | Form::Rows { term, .. } => vec![term],
+            Form::Inlined { body } => vec![body],
+            Form::Binary(_, first, second) | Form::Running { term: first, restart: second } => vec![first, second],
+            Form::If(condition, yes, no) => vec![condition, yes, no],
+            Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => vec![low, high, term],
+        }
+    }
+}

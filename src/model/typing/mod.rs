@@ -1,0 +1,232 @@
+//! Resolves names, infers and checks units, and inlines functions.
+//!
+//! A definition is typed when it is first read. One that reads its own past is met again before it is finished, and
+//! its type is then a guess; the whole model is typed again until every guess has proved right.
+
+mod aggregate;
+mod arithmetic;
+mod built_in;
+mod definition;
+mod expression;
+mod names;
+mod statement;
+mod table;
+
+pub use built_in::BUILT_IN_FUNCTIONS;
+
+use super::compose::{Composition, Item, Recipe};
+use super::library::Library;
+use super::term::{Form, Term, TermId};
+use super::unit::Type;
+use super::{Definition, EntityId, Kind, Model, ROOT};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
+use crate::syntax::source::Span;
+use crate::syntax::with_stack;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+const MOST_ROUNDS: usize = 100;
+
+pub(super) fn check(library: &Library, mut composition: Composition, recipe: &Recipe) -> Outcome<Model> {
+    let mut types = vec![Type::Unknown; composition.items.len()];
+    let mut round = 1;
+    let checker = loop {
+        let mut checker = Checker::new(library, &composition, recipe, types);
+        checker.check_all();
+        if round == MOST_ROUNDS || checker.guesses.iter().all(|(item, guess)| checker.types[*item] == *guess) {
+            break checker;
+        }
+        (types, round) = (checker.types, round + 1);
+    };
+    let (mut model, reported) = (checker.model, checker.reported);
+    model.definitions = checker.definitions.into_iter().flatten().collect();
+    model.warnings.append(&mut composition.warnings);
+    composition.faults.keep(reported.or(()));
+    composition.faults.or(Model { rules: composition.rules, amendments: composition.amendments, ..model })
+}
+
+type Typed = Result<TermId, Diagnostic>;
+
+struct Checker<'a> {
+    library: &'a Library,
+    composition: &'a Composition,
+    recipe: &'a Recipe,
+    model: Model,
+    types: Vec<Type>,
+    begun: Vec<bool>,
+    definitions: Vec<Option<Definition>>,
+    guesses: Vec<(usize, Type)>,
+    /// The position in the model of each table and script, by the place of its declaration.
+    registered: FxHashMap<(String, usize), usize>,
+    /// The functions being inlined, outermost first.
+    calls: Vec<Span>,
+    variables: usize,
+    /// The faults of the definition under way. Those of a formula that is replaced are dropped.
+    faults: Vec<Diagnostic>,
+    reported: Faults,
+}
+
+/// Where a formula stands.
+#[derive(Clone, Default)]
+struct Scope {
+    /// The entity whose names it reads.
+    entity: EntityId,
+    /// The entity up to which its sums over rows add. A function's sums add up to its caller's entity.
+    owner: EntityId,
+    locals: Vec<(String, Local)>,
+    /// The date at which dated law is read, if not the date of the law.
+    law_date: Option<TermId>,
+    /// Whether it is the part of a result that lies outside `mean` and the like.
+    in_result: bool,
+    /// Whether it may name any entity's value without naming the entity, as a test may.
+    in_test: bool,
+}
+
+#[derive(Clone)]
+enum Local {
+    Value(TermId),
+    /// An indexed value or a table, with its definition if it stands in a rule.
+    Indexed(Rc<Item>, Option<usize>),
+}
+
+impl Scope {
+    fn of(entity: EntityId) -> Scope {
+        Scope { entity, owner: entity, ..Scope::default() }
+    }
+
+    fn with(&self, name: &str, value: TermId) -> Scope {
+        let mut inner = self.clone();
+        inner.locals.push((name.to_owned(), Local::Value(value)));
+        inner
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn new(library: &'a Library, composition: &'a Composition, recipe: &'a Recipe, types: Vec<Type>) -> Self {
+        Checker {
+            library,
+            composition,
+            recipe,
+            model: Model { entities: composition.entities.clone(), ..Model::default() },
+            begun: vec![false; types.len()],
+            definitions: vec![None; types.len()],
+            types,
+            guesses: vec![],
+            registered: FxHashMap::default(),
+            calls: vec![],
+            variables: 0,
+            faults: vec![],
+            reported: Faults::default(),
+        }
+    }
+
+    fn check_all(&mut self) {
+        for item in 0..self.types.len() {
+            self.type_of(item);
+        }
+        self.statements();
+        self.drop_unread_statistics();
+        self.report();
+    }
+
+    /// The type of an item, which is checked now if it has not been yet.
+    fn type_of(&mut self, item: usize) -> Type {
+        if !self.begun[item] {
+            self.begun[item] = true;
+            let outer = (std::mem::take(&mut self.faults), std::mem::take(&mut self.calls));
+            let definition = with_stack(|| self.definition(item));
+            self.types[item] = definition.value_type.clone();
+            self.definitions[item] = Some(definition);
+            self.report();
+            (self.faults, self.calls) = outer;
+        } else if self.definitions[item].is_none() {
+            self.guesses.push((item, self.types[item].clone()));
+        }
+        self.types[item].clone()
+    }
+
+    /// A result that was replaced leaves its statistics behind; nothing should be computed for them.
+    fn drop_unread_statistics(&mut self) {
+        let roots = self.definitions.iter().flatten().filter(|definition| definition.kind == Kind::Result);
+        let all = std::mem::take(&mut self.model.statistics);
+        for term in self.model.terms_under(roots.map(|result| result.value).collect()) {
+            if let Form::Statistic(position) = &mut self.model.terms[term].form {
+                self.model.statistics.push(all[*position].clone());
+                *position = self.model.statistics.len() - 1;
+            }
+        }
+    }
+
+    fn report(&mut self) {
+        std::mem::take(&mut self.faults).into_iter().for_each(|fault| self.reported.push(fault));
+    }
+
+    fn term(&self, id: TermId) -> &Term {
+        &self.model.terms[id]
+    }
+
+    fn type_at(&self, id: TermId) -> Type {
+        self.term(id).value_type.clone()
+    }
+
+    fn push(&mut self, form: Form, value_type: Type, span: &Span) -> TermId {
+        let mut entity = match form {
+            Form::Rows { to: entity, .. } | Form::RowNumber(entity) => entity,
+            Form::Reference(item, _) if self.composition.items[item].kind().is_value() => {
+                self.composition.items[item].entity
+            }
+            _ => ROOT,
+        };
+        for operand in if matches!(form, Form::Rows { .. }) { vec![] } else { form.operands() } {
+            let (other, entities) = (self.term(operand).entity, &self.model.entities);
+            if entities.is_within(other, entity) {
+                entity = other;
+            } else if !entities.is_within(entity, other) {
+                let (first, second) = (entities.name(entity), entities.name(other));
+                let fault =
+                    error(format!("this mixes values of `{first}` and of `{second}`, whose rows do not pair up"));
+                self.faults.push(fault.at(span).hint("sum each over its own rows first"));
+                return self.unknown(span);
+            }
+        }
+        self.model.terms.push(Term {
+            form,
+            value_type,
+            entity,
+            span: span.clone(),
+            by_date: false,
+            by_scenario: false,
+        });
+        self.model.terms.len() - 1
+    }
+
+    fn constant(&mut self, value: f64, value_type: Type, span: &Span) -> TermId {
+        self.push(Form::Constant(value), value_type, span)
+    }
+
+    /// Stands for a formula whose fault has been reported.
+    fn unknown(&mut self, span: &Span) -> TermId {
+        self.push(Form::Fail("this formula has no value".into()), Type::Unknown, span)
+    }
+
+    fn or_unknown(&mut self, typed: Typed, span: &Span) -> TermId {
+        typed.unwrap_or_else(|fault| {
+            self.faults.push(fault);
+            self.unknown(span)
+        })
+    }
+
+    fn retyped(&mut self, id: TermId, value_type: Type) -> TermId {
+        self.model.terms.push(Term { value_type, ..self.term(id).clone() });
+        self.model.terms.len() - 1
+    }
+
+    fn variable(&mut self, value_type: Type, span: &Span) -> (usize, TermId) {
+        self.variables += 1;
+        (self.variables, self.push(Form::Variable(self.variables), value_type, span))
+    }
+
+    fn symbol(&mut self, text: &str) -> f64 {
+        self.model.symbols.insert_full(text.to_owned()).0 as f64
+    }
+}

@@ -1,0 +1,216 @@
+//! Builds the curve and the scenario generator that a product describes.
+
+use super::book::{Book, namesake};
+use super::prepare::Clock;
+use super::specification::{CurveSpecification, IndexSpecification, RatesKind};
+use super::tables::OPENING_RATE;
+use super::yaml::{Document, Rate};
+use super::{Options, Product, faults};
+use crate::data::Location;
+use crate::economy::{Curve, Economy, Generator, Index, RateModel};
+use crate::engine::{Evaluator, Inputs, Point};
+use crate::model::{Kind, Model};
+use crate::syntax::diagnostic::{Diagnostic, Outcome, error, listed};
+use crate::syntax::source::Span;
+use indexmap::IndexMap;
+use std::sync::Arc;
+
+const MOST_SCENARIOS: usize = 10_000_000;
+const RATES: &str = "rates";
+
+/// The curve as quoted, before any amendment.
+pub fn curve(product: &Product, options: &Options, read: &mut Vec<Location>) -> Outcome<Option<Curve>> {
+    if let Some(file) = &options.curve {
+        return curve_in(product, options.locate(file), options.volatility_adjustment, read).map(Some);
+    }
+    let Some((stated, part)) = product.stated(|specification| specification.economy.curve.as_ref()) else {
+        return Ok(None);
+    };
+    let with_adjustment = options.volatility_adjustment || stated.0.volatility_adjustment;
+    match &stated.0 {
+        CurveSpecification { file: Some(file), flat: None, smith_wilson: None, .. } => {
+            let own = part.location.folder().join(file);
+            let given = options.data.iter().rev().find_map(|folder| namesake(&options.locate(folder), &own));
+            curve_in(product, given.unwrap_or(own), with_adjustment, read)
+        }
+        other => Ok(described(other, &part.document, with_adjustment)?),
+    }
+    .map(Some)
+}
+
+fn curve_in(product: &Product, location: Location, with_adjustment: bool, read: &mut Vec<Location>) -> Outcome<Curve> {
+    read.push(location.clone());
+    if !location.has_extension(&["yaml", "yml"]) {
+        return Ok(Curve::new(product.files.curve(&location, with_adjustment)?));
+    }
+    let document = Document(product.files.source(&location)?);
+    Ok(described(&document.read()?, &document, with_adjustment)?)
+}
+
+fn described(curve: &CurveSpecification, document: &Document, with_adjustment: bool) -> Result<Curve, Diagnostic> {
+    let rate = |value: Rate, key: &str| within(value, -0.1, 0.3, &document.key(&[key]));
+    match (&curve.file, curve.flat, &curve.smith_wilson) {
+        _ if with_adjustment => Err(error("this curve has no rates with the volatility adjustment")
+            .at(&document.key(&["curve"]))
+            .hint("give EIOPA's workbook with `--curve`")),
+        (None, Some(flat), None) => Ok(Curve::flat(rate(flat, "flat")?)),
+        (None, None, Some(fit)) => {
+            let point = |(maturity, value): (&String, &Rate)| {
+                Ok((maturity.parse().unwrap_or(f64::NAN), rate(*value, maturity)?))
+            };
+            let mut rates: Vec<(f64, f64)> = fit.rates.iter().map(point).collect::<Result<_, Diagnostic>>()?;
+            rates.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let speed = within(fit.convergence_speed, 0.001, 1.0, &document.key(&["convergence_speed"]))?;
+            let fitted = Curve::smith_wilson(&rates, rate(fit.ultimate_forward_rate, "ultimate_forward_rate")?, speed);
+            fitted.filter(|_| rates.iter().all(|(maturity, _)| *maturity > 0.0)).ok_or_else(|| {
+                error("no Smith-Wilson curve fits these rates")
+                    .at(&document.key(&["smith_wilson"]))
+                    .hint("give distinct maturities in years, above zero")
+            })
+        }
+        _ => Err(error("a curve is one of `file`, `flat` and `smith_wilson`")
+            .at(&document.key(&["curve"]))
+            .hint("give exactly one; a curve file cannot name another")),
+    }
+}
+
+fn within(Rate(value): Rate, low: f64, high: f64, key: &Span) -> Result<f64, Diagnostic> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    Err(error(format!("`{}` must be between {low} and {high}, and is {value}", key.text()))
+        .at(key)
+        .hint("write a percentage with its sign, as in 15%"))
+}
+
+/// The curve that the scenarios start from: the quoted one, moved by the amendments of `opening_rate`.
+pub fn amended_curve(model: &Model, inputs: &Inputs, quoted: &Curve) -> Outcome<Curve> {
+    let Some((_, moved)) =
+        model.of_kind(Kind::Table).find(|(_, table)| table.name == OPENING_RATE && !table.changes.is_empty())
+    else {
+        return Ok(quoted.clone());
+    };
+    let ((variable, term), mut evaluator) = (model.opening_rate, Evaluator::new(model, inputs, None));
+    let point =
+        |maturity: f64| match evaluator.with([(variable, maturity)], |evaluator| evaluator.term(term, Point::START)) {
+            Ok(rate) if rate.abs() < 0.5 => Ok((maturity, rate)),
+            Ok(rate) => Err(error(format!("the opening rate at {maturity} years becomes {}%", rate * 100.0))
+                .at(moved.changes.last().map_or(&moved.span, |change| &change.span))
+                .hint("write a shift as `1% per year` or `100 bp per year`")),
+            Err(fault) => Err(faults::describe(model, inputs, &fault, None)),
+        };
+    Ok(Curve::new(quoted.maturities().into_iter().map(point).collect::<Result<Vec<_>, _>>()?))
+}
+
+pub fn build(
+    product: &Product,
+    options: &Options,
+    model: &Model,
+    book: &Book,
+    quoted: Option<&Curve>,
+    clock: Clock,
+) -> Outcome<Economy> {
+    let stated = product.parts.iter().flat_map(|part| {
+        part.specification.economy.indices.iter().map(move |(name, index)| (name.as_str(), (index, &part.document)))
+    });
+    let stated: IndexMap<&str, (&IndexSpecification, &Document)> = stated.collect();
+    let index = |(name, (index, document)): (&&str, &(&IndexSpecification, &Document))| {
+        let key = |key: &str| document.key(&["indices", name, key]);
+        let risk_premium = within(index.risk_premium.unwrap_or(Rate(0.0)), -0.5, 0.5, &key("risk_premium"))?;
+        Ok(Index {
+            name: (*name).to_owned(),
+            volatility: within(index.volatility, 0.0, 1.5, &key("volatility"))?,
+            risk_premium,
+        })
+    };
+    let generator = Generator {
+        curve: amended_curve(model, &book.inputs, quoted.unwrap_or(&Curve::flat(0.0)))?,
+        rates: rate_model(product, clock)?,
+        indices: stated.iter().map(index).collect::<Result<_, Diagnostic>>()?,
+        correlations: correlations(&stated)?,
+        steps: clock.steps,
+        steps_per_year: clock.steps_per_year,
+        seed: options
+            .seed
+            .or(product.stated(|specification| specification.economy.seed).map(|(seed, _)| seed))
+            .unwrap_or(1),
+        antithetic: product
+            .stated(|specification| specification.economy.antithetic)
+            .is_none_or(|(antithetic, _)| antithetic),
+    };
+    if let Some((_, document)) = stated.values().last().filter(|_| !generator.has_valid_correlations()) {
+        let fault = error("these correlations cannot all hold: their matrix is not positive semi-definite");
+        return Err(fault.at(&document.key(&["indices"])).hint("bring the strongest ones closer to zero").into());
+    }
+    let asked =
+        options.scenarios.or(product.stated(|specification| specification.economy.scenarios).map(|(count, _)| count));
+    let scenarios = asked.or(book.draws.iter().map(|(_, _, draws)| draws.len()).min()).unwrap_or(0);
+    if scenarios > MOST_SCENARIOS {
+        return Err(error(format!("a run has at most {MOST_SCENARIOS} scenarios")).hint("ask for fewer").into());
+    }
+    for (_, file, draws) in &book.draws {
+        let steps = draws.first().map_or(0, Vec::len);
+        if draws.len() < scenarios || scenarios > 0 && steps < clock.steps {
+            let fault = error(format!(
+                "{file} has {} scenarios of {steps} steps, and the run needs {scenarios} of {}",
+                draws.len(),
+                clock.steps
+            ));
+            return Err(fault.hint("give a larger file, or ask for fewer scenarios or a shorter horizon").into());
+        }
+    }
+    Ok(Economy {
+        generator,
+        scenarios,
+        draws: book.draws.iter().map(|(name, _, draws)| (name.clone(), Arc::new(draws.clone()))).collect(),
+    })
+}
+
+fn rate_model(product: &Product, clock: Clock) -> Result<RateModel, Diagnostic> {
+    let Some((rates, part)) = product.stated(|specification| specification.economy.rates.as_ref()) else {
+        return Ok(RateModel::FIXED);
+    };
+    let key = |key: &str| part.document.key(&["economy", RATES, key]);
+    let volatility = within(rates.volatility, 0.0, 0.1, &key("volatility"))?;
+    match (rates.model, rates.mean_reversion, rates.persistence) {
+        (RatesKind::HullWhite, Some(speed), None) => {
+            Ok(RateModel::HullWhite { mean_reversion: within(speed, 0.0, 2.0, &key("mean_reversion"))?, volatility })
+        }
+        (RatesKind::Annual, None, Some(_)) if clock.steps_per_year != 1.0 => {
+            Err(error("the `annual` model has yearly steps only")
+                .at(&key("model"))
+                .hint("use `hull_white`, which has steps of any length"))
+        }
+        (RatesKind::Annual, None, Some(share)) => {
+            Ok(RateModel::Annual { persistence: within(share, 0.0, 0.999, &key("persistence"))?, volatility })
+        }
+        _ => Err(error("`hull_white` takes `mean_reversion`, and `annual` takes `persistence`")
+            .at(&key("model"))
+            .hint("give that one, and not the other")),
+    }
+}
+
+fn correlations(indices: &IndexMap<&str, (&IndexSpecification, &Document)>) -> Result<Vec<Vec<f64>>, Diagnostic> {
+    let names: Vec<&str> = [RATES].into_iter().chain(indices.keys().copied()).collect();
+    let mut matrix: Vec<Vec<Option<f64>>> =
+        (0..names.len()).map(|row| (0..names.len()).map(|column| (row == column).then_some(1.0)).collect()).collect();
+    for (row, (name, (index, document))) in (1..).zip(indices) {
+        for (other, value) in &index.correlations {
+            let key = document.key(&["indices", name, "correlations", other]);
+            let column = names.iter().position(|known| known == other).ok_or_else(|| {
+                error(format!("the economy has nothing named `{other}`"))
+                    .at(&key)
+                    .suggest(other, &names)
+                    .or_hint(format!("write {}", listed(&names, "or")))
+            })?;
+            let value = within(*value, -1.0, 1.0, &key)?;
+            if matrix[row][column].is_some_and(|known| known != value) {
+                return Err(error(format!("the correlation of `{name}` and `{other}` has two values"))
+                    .at(&key)
+                    .hint("give it once"));
+            }
+            (matrix[row][column], matrix[column][row]) = (Some(value), Some(value));
+        }
+    }
+    Ok(matrix.into_iter().map(|row| row.into_iter().map(Option::unwrap_or_default).collect()).collect())
+}

@@ -1,0 +1,72 @@
+//! Reads each file once, however many runs need it.
+
+use crate::data::{self, File, Location, Sheet};
+use crate::syntax::diagnostic::Outcome;
+use crate::syntax::source::Source;
+use crate::syntax::{ast, parse_file};
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
+
+type Cache<K, V> = Mutex<HashMap<K, V>>;
+
+#[derive(Default)]
+pub struct Files {
+    /// Texts that stand in for files on disk, such as an editor's unsaved buffers.
+    pub unsaved: Vec<(Location, Arc<Source>)>,
+    hashes: Cache<Location, String>,
+    rules: Cache<Location, Arc<ast::File>>,
+    sheets: Cache<(Location, Option<String>), Arc<Sheet>>,
+    curves: Cache<(Location, bool), Vec<(f64, f64)>>,
+}
+
+fn cached<K: Eq + Hash, V: Clone>(cache: &Cache<K, V>, key: K, read: impl FnOnce() -> Outcome<V>) -> Outcome<V> {
+    let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = lock().get(&key).cloned();
+    let value = known.map_or_else(read, Ok)?;
+    Ok(lock().entry(key).or_insert(value).clone())
+}
+
+impl Files {
+    pub fn with_unsaved(unsaved: Vec<(Location, Arc<Source>)>) -> Files {
+        Files { unsaved, ..Files::default() }
+    }
+
+    fn read(&self, location: &Location) -> Outcome<File> {
+        let file = location.read()?;
+        cached(&self.hashes, location.clone(), || Ok(file.hash()))?;
+        Ok(file)
+    }
+
+    /// The SHA-256 of the bytes that were read.
+    pub fn hash(&self, location: &Location) -> Outcome<String> {
+        cached(&self.hashes, location.clone(), || Ok(location.read()?.hash()))
+    }
+
+    /// Every file that has been read, so that no output replaces one.
+    pub fn all_read(&self) -> Vec<Location> {
+        self.hashes.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+    }
+
+    pub fn source(&self, location: &Location) -> Outcome<Arc<Source>> {
+        match self.unsaved.iter().find(|(known, _)| known == location) {
+            Some((_, source)) => Ok(source.clone()),
+            None => Ok(self.read(location)?.source()?),
+        }
+    }
+
+    pub fn rules(&self, location: &Location) -> Outcome<Arc<ast::File>> {
+        cached(&self.rules, location.clone(), || parse_file(&self.source(location)?).map(Arc::new))
+    }
+
+    pub fn sheet(&self, location: &Location, sheet: Option<&str>) -> Outcome<Arc<Sheet>> {
+        cached(&self.sheets, (location.clone(), sheet.map(str::to_owned)), || {
+            Ok(Arc::new(Sheet::read(&self.read(location)?, sheet)?))
+        })
+    }
+
+    pub fn curve(&self, location: &Location, with_volatility_adjustment: bool) -> Outcome<Vec<(f64, f64)>> {
+        let key = (location.clone(), with_volatility_adjustment);
+        cached(&self.curves, key, || data::read_curve(&self.read(location)?, with_volatility_adjustment))
+    }
+}

@@ -1,0 +1,60 @@
+//! What a run may change in a product. The command line, snapshots, studies and manifests all use this one form.
+
+use super::yaml::Written;
+use crate::data::Location;
+use crate::engine::Tuning;
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The options of a run.
+#[derive(Clone, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct Options {
+    /// Amendments, by name or by file.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub with: Vec<String>,
+    /// Values for parameters.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    #[schemars(with = "IndexMap<String, Written>")]
+    pub set: IndexMap<String, String>,
+    /// Data files in place of the product's: `NAME=FILE`, or a folder of namesakes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub data: Vec<String>,
+    /// A curve file in place of the product's curve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curve: Option<String>,
+    /// Whether to read EIOPA's rates with the volatility adjustment.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub volatility_adjustment: bool,
+    /// The number of scenarios; 0 runs the central path alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenarios: Option<usize>,
+    /// The seed of the random streams.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    /// The date of the law, if it is not the valuation date.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub law_date: Option<String>,
+    /// The folder that the paths above start from, if it is not the working directory.
+    #[serde(skip)]
+    pub folder: Option<Location>,
+    #[serde(skip)]
+    pub tuning: Tuning,
+}
+
+impl Options {
+    pub fn locate(&self, path: &str) -> Location {
+        self.folder.as_ref().unwrap_or(&Location::here()).join(path)
+    }
+
+    pub fn amended(&self, amendments: impl IntoIterator<Item = String>) -> Options {
+        Options { with: self.with.iter().cloned().chain(amendments).collect(), ..self.clone() }
+    }
+
+    pub fn setting(&self, name: &str, value: impl ToString) -> Options {
+        let mut options = self.clone();
+        options.set.insert(name.to_owned(), value.to_string());
+        options
+    }
+}

@@ -1,0 +1,65 @@
+//! Builds the engine's tables, from data files, from the rules' own rows and from the curve.
+
+use super::faults;
+use crate::data::Sheet;
+use crate::economy::Curve;
+use crate::engine::{Evaluator, Inputs, Point, Table, TableError};
+use crate::model::Model;
+use crate::syntax::diagnostic::{Faults, Outcome, error};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The table through which rules read the opening curve, and amendments move it.
+pub const OPENING_RATE: &str = "opening_rate";
+
+/// A table's columns as read, with the row of the sheet that each entry comes from.
+pub struct TableData {
+    pub columns: Vec<Vec<f64>>,
+    pub sheet: Arc<Sheet>,
+    pub rows: Vec<usize>,
+}
+
+pub fn build(
+    model: &Model,
+    inputs: &mut Inputs,
+    data: FxHashMap<usize, TableData>,
+    curve: Option<&Curve>,
+) -> Outcome<()> {
+    let mut faults = Faults::default();
+    for (id, table) in model.tables.iter().enumerate() {
+        let mut evaluator = Evaluator::new(model, inputs, None);
+        let mut evaluate =
+            |term| evaluator.term(term, Point::START).map_err(|fault| faults::describe(model, inputs, &fault, None));
+        let otherwise = table.otherwise.map(&mut evaluate).transpose()?;
+        let mut columns = vec![vec![]; table.keys.len() + 1];
+        if let Some(curve) = curve.filter(|_| table.value.name == OPENING_RATE) {
+            columns =
+                vec![curve.maturities(), curve.maturities().into_iter().map(|maturity| curve.rate(maturity)).collect()];
+        }
+        for (keys, value) in &table.rows {
+            for (column, cell) in columns.iter_mut().zip(keys.iter().chain([value])) {
+                column.push(evaluate(*cell)? + 0.0);
+            }
+        }
+        let read = data.get(&id);
+        let built = Table::new(&table.keys, read.map_or(&columns, |data| &data.columns), otherwise).map_err(|fault| {
+            match (fault, read) {
+                (TableError::Repeated(first, again), Some(TableData { sheet, rows, .. })) => error(format!(
+                    "{}: these keys are also on line {}",
+                    sheet.place(rows[again]),
+                    sheet.line(rows[first])
+                ))
+                .hint("keep one row for each key"),
+                (TableError::Repeated(first, again), None) => {
+                    error(format!("two rows of `{}` have the same keys", table.value.name))
+                        .label(&model.terms[table.rows[again].0[0]].span, "again here")
+                        .label(&model.terms[table.rows[first].0[0]].span, "first here")
+                        .hint("keep one row for each key")
+                }
+                (TableError::Missing { .. }, _) => error(format!("the table `{}` cannot be built", table.value.name)),
+            }
+        });
+        inputs.tables.push(faults.keep(built).unwrap_or_default());
+    }
+    faults.or(())
+}

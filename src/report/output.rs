@@ -1,0 +1,91 @@
+//! Writes files whole or not at all.
+
+use crate::data::Location;
+use crate::syntax::diagnostic::{Diagnostic, error};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Files that are written under temporary names, and take their own only when all of them are complete.
+pub struct Outputs {
+    inputs: Vec<Location>,
+    staged: Vec<(NamedTempFile, PathBuf)>,
+}
+
+fn unwritable(path: &Path, cause: &io::Error) -> Diagnostic {
+    error(format!("cannot write {}: {cause}", path.display()))
+        .hint("choose a place that can be written to, and that has room")
+}
+
+impl Outputs {
+    /// None of the `inputs` will be replaced.
+    pub fn sparing(inputs: Vec<Location>) -> Outputs {
+        Outputs { inputs, staged: vec![] }
+    }
+
+    pub fn add(
+        &mut self,
+        path: &Path,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<(), Diagnostic> {
+        if self.inputs.iter().any(|input| input.is_same(&Location::Disk(path.to_owned()))) {
+            return Err(error(format!("{} is an input, and would be replaced", path.display()))
+                .hint("write the output somewhere else"));
+        }
+        // A link is followed, so that it stays a link.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let stage = || {
+            let existing = target.metadata().ok();
+            if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+                return Err(io::Error::other("it is not a plain file"));
+            }
+            std::fs::create_dir_all(folder)?;
+            let create = |path: &Path| std::fs::OpenOptions::new().write(true).create_new(true).open(path);
+            let mut file = tempfile::Builder::new().prefix(".avenant-").make_in(folder, create)?;
+            existing.map(|existing| file.as_file().set_permissions(existing.permissions())).transpose()?;
+            let mut buffered = BufWriter::new(file.as_file_mut());
+            write(&mut buffered)?;
+            buffered.flush()?;
+            drop(buffered);
+            Ok(file)
+        };
+        self.staged.push((stage().map_err(|cause| unwritable(path, &cause))?, target));
+        Ok(())
+    }
+
+    pub fn add_text(&mut self, path: &Path, text: impl AsRef<[u8]>) -> Result<(), Diagnostic> {
+        self.add(path, |file| file.write_all(text.as_ref()))
+    }
+
+    pub fn commit(self) -> Result<(), Diagnostic> {
+        self.staged
+            .into_iter()
+            .try_for_each(|(file, path)| file.persist(&path).map(drop).map_err(|fault| unwritable(&path, &fault.error)))
+    }
+}
+
+/// A user's text for a CSV cell. A spreadsheet would run one that starts like a formula.
+pub fn csv_text(text: &str) -> String {
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    if is_formula { format!("'{text}") } else { text.to_owned() }
+}
+
+/// A number with all the digits that it takes to read it back; blank if it has no value.
+pub fn csv_number(value: f64) -> String {
+    match value + 0.0 {
+        value if !value.is_finite() => String::new(),
+        value if value == 0.0 || (1e-5..1e16).contains(&value.abs()) => value.to_string(),
+        value => format!("{value:e}"),
+    }
+}
+
+pub fn write_csv(
+    file: &mut (dyn Write + Send),
+    headings: Vec<String>,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(file);
+    std::iter::once(headings).chain(rows).try_for_each(|row| writer.write_record(row))?;
+    writer.flush()
+}

@@ -1,0 +1,356 @@
+//! The syntax tree: what a rule file says, with the place of each part.
+
+use super::diagnostic::Severity;
+use super::source::{Source, Span};
+use std::fmt;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub struct File {
+    pub source: Arc<Source>,
+    pub rules: Vec<Arc<Block>>,
+    pub amendments: Vec<Arc<Block>>,
+    pub entities: Vec<Arc<Entity>>,
+    pub enumerations: Vec<Arc<Enumeration>>,
+    pub functions: Vec<Arc<Function>>,
+    pub tables: Vec<Arc<Table>>,
+    pub tests: Vec<Arc<Test>>,
+}
+
+#[derive(Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// A name, with or without its entity: `policy.reserve`.
+#[derive(Clone)]
+pub struct Path {
+    pub entity: Option<Name>,
+    pub name: Name,
+}
+
+/// A rule or an amendment.
+#[derive(Debug)]
+pub struct Block {
+    pub name: Name,
+    pub citation: Option<String>,
+    pub entity: Option<Name>,
+    pub after: Vec<Name>,
+    pub members: Vec<Member>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Entity {
+    pub parent: Option<Name>,
+    pub block: Arc<Block>,
+}
+
+#[derive(Debug)]
+pub struct Enumeration {
+    pub name: Name,
+    pub values: Vec<Name>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Member {
+    Use(Name),
+    Needs(Path, UnitName, Span),
+    Input(Arc<Input>),
+    Series(Name, Span),
+    Formula(Arc<Formula>),
+    Table(Arc<Table>),
+    Function(Arc<Function>),
+    Check(Arc<Check>),
+    Result(Name, Arc<Expression>, Span),
+    Output(Path),
+    Change(Arc<Change>),
+}
+
+/// A parameter or a column.
+#[derive(Debug)]
+pub struct Input {
+    pub path: Path,
+    pub is_column: bool,
+    pub unit: Option<UnitName>,
+    pub default: Option<Arc<Body>>,
+    pub limits: Option<Limits>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub low: Option<Expression>,
+    pub high: Option<Expression>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Formula {
+    pub path: Path,
+    pub indices: Vec<Binding>,
+    pub body: Arc<Body>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Body {
+    pub value: Expression,
+    pub initially: Option<Expression>,
+    pub finally: Option<Expression>,
+}
+
+/// `k in 1..n`, or `cover in cover_kind` when there is no upper bound.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub variable: Name,
+    pub low: Expression,
+    pub high: Option<Expression>,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<(Name, Option<UnitName>)>,
+    pub unit: Option<UnitName>,
+    pub body: FunctionBody,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum FunctionBody {
+    Formula(Expression),
+    /// The name of the Rhai file that holds the function.
+    Script(Name),
+}
+
+#[derive(Debug)]
+pub struct Table {
+    pub name: Name,
+    pub keys: Vec<TableKey>,
+    pub unit: UnitName,
+    pub limits: Option<Limits>,
+    pub otherwise: Option<Expression>,
+    /// Empty when the rows come from a data file.
+    pub rows: Vec<(Vec<Expression>, Expression)>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct TableKey {
+    pub name: Name,
+    pub unit: UnitName,
+    pub matching: Matching,
+    /// Whether the first and last rows also serve keys beyond them.
+    pub extended: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matching {
+    Exact,
+    Banded,
+    Interpolated,
+}
+
+#[derive(Debug)]
+pub struct Check {
+    pub condition: Expression,
+    pub severity: Severity,
+    pub message: Name,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Set,
+    Replace,
+    Adjust,
+}
+
+#[derive(Debug)]
+pub struct Change {
+    pub verb: Verb,
+    pub path: Path,
+    /// The names given to the indices, keys or arguments of the thing changed.
+    pub variables: Vec<Name>,
+    pub body: Arc<Body>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Period {
+    Year,
+    Month,
+}
+
+/// A unit as written: `money per year`, `years`, `boolean`.
+#[derive(Clone, Debug)]
+pub struct UnitName {
+    pub base: Option<Name>,
+    pub per: Option<Period>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Quantity {
+    pub value: f64,
+    pub is_money: bool,
+    pub per: Option<Period>,
+    pub duration: Option<Period>,
+}
+
+#[derive(Clone)]
+pub struct Expression {
+    pub form: Form,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Form {
+    Quantity(Quantity),
+    /// Days since 1970-01-01.
+    Date(f64),
+    Text(String),
+    Boolean(bool),
+    Name(Path),
+    Index(Path, Vec<Expression>),
+    Call(Box<Call>),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    /// Operators of one precedence, applied from the left. A long sum is thus a list and not a deep tree.
+    Chain(Box<Expression>, Vec<(Operator, Expression)>),
+    If(Vec<(Expression, Expression)>, Box<Expression>),
+    As(Box<Expression>, UnitName),
+    List(Vec<Expression>),
+    Dated(Vec<(f64, Expression)>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub function: Path,
+    pub binding: Option<Binding>,
+    pub arguments: Vec<Expression>,
+    pub filter: Option<Expression>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+}
+
+#[derive(Debug)]
+pub struct Test {
+    pub title: String,
+    pub rules: Vec<Name>,
+    pub amendments: Vec<Name>,
+    pub length: Option<Expression>,
+    pub step: Option<Name>,
+    pub date: Option<f64>,
+    pub rows: Vec<TestRow>,
+    pub givens: Vec<Statement>,
+    pub expectations: Vec<Expectation>,
+    pub failures: Vec<(Severity, Name)>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct TestRow {
+    pub entity: Name,
+    pub id: Name,
+    pub parent: Option<Name>,
+}
+
+/// `subject = value` in a test, for one row or for all.
+#[derive(Debug)]
+pub struct Statement {
+    pub row: Option<TestRow>,
+    pub subject: Expression,
+    pub value: Expression,
+}
+
+#[derive(Debug)]
+pub struct Expectation {
+    pub statement: Statement,
+    pub step: Option<Expression>,
+    pub tolerance: Option<f64>,
+}
+
+impl Path {
+    pub fn span(&self) -> Span {
+        self.entity.as_ref().map_or_else(|| self.name.span.clone(), |entity| entity.span.to(&self.name.span))
+    }
+}
+
+impl Name {
+    pub fn of(span: Span) -> Name {
+        Name { text: span.text().to_owned(), span }
+    }
+
+    /// A name that was given outside any rule file, such as on the command line.
+    pub fn given(origin: &str, text: &str) -> Name {
+        Name::of(Span::whole(&Source::new(origin, text)))
+    }
+}
+
+impl Body {
+    pub fn plain(value: Expression) -> Arc<Body> {
+        Arc::new(Body { value, initially: None, finally: None })
+    }
+}
+
+impl Quantity {
+    pub fn is_bare(&self) -> bool {
+        !self.is_money && self.per.is_none() && self.duration.is_none()
+    }
+}
+
+impl Expression {
+    /// The name, if the expression is nothing but an unqualified name.
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.form {
+            Form::Name(Path { entity: None, name }) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.entity {
+            Some(entity) => write!(formatter, "{}.{}", entity.text, self.name.text),
+            None => formatter.write_str(&self.name.text),
+        }
+    }
+}
+
+impl fmt::Debug for Path {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.form.fmt(formatter)
+    }
+}
