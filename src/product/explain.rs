@@ -15,6 +15,9 @@ use std::collections::HashSet;
 /// Of a long sum, the largest terms are shown.
 const MOST_TERMS_SHOWN: usize = 4;
 
+/// The workings of these functions are left out: their names say enough.
+const STANDARD_LIBRARY: &str = "builtin:rules/std/";
+
 pub struct Question {
     /// A result, `name`, `entity.name` or `name[index]`.
     pub name: String,
@@ -327,7 +330,9 @@ impl Explainer<'_> {
             |term: TermId| model.terms[term].span.one_line(),
             |step| Walk { point: Point { step, ..walk.point }, ..walk },
         );
+        let is_standard = |term: TermId| model.terms[term].span.source.name.starts_with(STANDARD_LIBRARY);
         with_stack(|| match model.terms[id].form {
+            Form::Inlined { body } if is_standard(id) => self.fill(body, walk, node),
             Form::Reference(definition, ref indices) => {
                 let values = self.evaluator.indices(id, definition, indices, walk.point)?;
                 let part = self.definition(definition, &values, walk)?;
@@ -339,7 +344,7 @@ impl Explainer<'_> {
             Form::If(condition, yes, no) => {
                 let holds = self.evaluator.term(condition, walk.point)? != 0.0;
                 let branch = if holds { yes } else { no };
-                if model.terms[id].span.text().trim_start_matches('(').starts_with("if") {
+                if model.terms[id].span.text().trim_start_matches('(').starts_with("if") && !is_standard(id) {
                     let is_last = holds || model.terms[no].span != model.terms[id].span;
                     node.notes.push(format!(
                         "`{}` is {holds}{}",
@@ -414,7 +419,9 @@ impl Explainer<'_> {
             Form::Inlined { body } => {
                 node.notes.extend(
                     Some(model.terms[body].span.one_line())
-                        .filter(|body| *body != node.name)
+                        .filter(|text| {
+                            *text != node.name && !model.terms[body].span.source.name.starts_with(STANDARD_LIBRARY)
+                        })
                         .map(|body| format!("which is `{body}`")),
                 );
                 self.fill(body, walk, node)

@@ -231,7 +231,7 @@ fn comparison(operator: Operator, left: TermId, right: TermId) -> Option<(Binary
 }
 
 fn bracketed(text: &str) -> String {
-    if (text.contains(" + ") || text.contains(" - ")) && !text.starts_with('(') {
+    if (text.contains(" + ") || text.contains(" - ") || text.starts_with("if ")) && !text.starts_with('(') {
         format!("({text})")
     } else {
         text.into()

@@ -41,7 +41,8 @@ impl Checker<'_> {
             value_type = self.common(&value_type, &self.type_at(term)).unwrap_or(value_type);
             *part = Some(term);
         }
-        if !matches!(self.types[id], Type::Unknown | Type::Zero | Type::Value(_)) {
+        // A faulty formula that reads its own past would otherwise get a new unit in every round.
+        if !self.faults.is_empty() && !matches!(self.types[id], Type::Unknown | Type::Zero | Type::Value(_)) {
             value_type = self.types[id].clone();
         }
         let amended = |layer: &Layer| Amended {
@@ -288,6 +289,11 @@ impl Checker<'_> {
             ast::Form::Dated(periods) => {
                 self.dated(periods, scope, span, |checker, value, scope| checker.setting(value, scope, wanted, name))
             }
+            ast::Form::If(branches, otherwise) => {
+                self.conditional(branches, otherwise, scope, span, |checker, value, scope| {
+                    checker.setting(value, scope, wanted, name)
+                })
+            }
             ast::Form::Name(_) | ast::Form::Quantity(_)
                 if *wanted == Type::Text && !span.source.name.ends_with(".avn") =>
             {
@@ -298,11 +304,10 @@ impl Checker<'_> {
                 let term = self.expression(expression, scope);
                 let names_nothing =
                     |part: &TermId| !matches!(self.term(*part).form, Form::Reference(..) | Form::Variable(_));
+                let is_percentage = matches!(expression.form, ast::Form::Quantity(_)) && span.text().ends_with('%');
                 let is_literal = self.model.terms_under(vec![term]).iter().all(names_nothing);
                 match (self.type_at(term), wanted) {
-                    (Type::Amount(NUMBER), Type::Amount(_))
-                        if is_literal && !(wanted.is_money() && span.text().ends_with('%')) =>
-                    {
+                    (Type::Amount(NUMBER), Type::Amount(_)) if is_literal && !(wanted.is_money() && is_percentage) => {
                         Ok(self.retyped(term, wanted.clone()))
                     }
                     (Type::Amount(found), Type::Amount(unit)) if found.time > 0 && found.same_dimension(*unit) => {

@@ -72,12 +72,7 @@ impl Checker<'_> {
             }
             ast::Form::Chain(first, rest) => self.chain(first, rest, scope),
             ast::Form::If(branches, otherwise) => {
-                let typed = branches.iter().map(|(condition, value)| {
-                    (self.expect(condition, scope, &Type::Boolean, "a condition"), self.expression(value, scope))
-                });
-                let typed: Vec<_> = typed.collect();
-                let otherwise = self.expression(otherwise, scope);
-                self.branches(&typed, otherwise, span)?
+                self.conditional(branches, otherwise, scope, span, Self::expression)?
             }
             ast::Form::As(operand, unit) => {
                 let (operand, wanted) = (self.expression(operand, scope), self.unit(unit));
@@ -95,6 +90,23 @@ impl Checker<'_> {
     pub(super) fn not(&mut self, operand: TermId, span: &Span) -> TermId {
         let no = self.constant(0.0, Type::Boolean, span);
         self.push(Form::Binary(Binary::Equal, operand, no), Type::Boolean, span)
+    }
+
+    /// `if a then b else c`, where `value` types each branch.
+    pub(super) fn conditional(
+        &mut self,
+        branches: &[(Expression, Expression)],
+        otherwise: &Expression,
+        scope: &Scope,
+        span: &Span,
+        mut value: impl FnMut(&mut Self, &Expression, &Scope) -> TermId,
+    ) -> Typed {
+        let branch = |(condition, branch): &(Expression, Expression)| {
+            (self.expect(condition, scope, &Type::Boolean, "a condition"), value(self, branch, scope))
+        };
+        let typed: Vec<_> = branches.iter().map(branch).collect();
+        let otherwise = value(self, otherwise, scope);
+        self.branches(&typed, otherwise, span)
     }
 
     /// The value of the first branch whose condition holds.

@@ -25,6 +25,8 @@ impl Checker<'_> {
         let own = self.find(path, scope, |kind| kind != Kind::Function);
         let found = match (scope.in_result, scope.in_test) {
             (true, _) => result.or(own),
+            // A test of the whole product means a result by a name that is both; `entity.name` gives the other.
+            (_, true) if !self.recipe.is_partial => result.or(own),
             (_, true) => own.or(result),
             _ => own,
         };

@@ -49,6 +49,9 @@ pub fn run(test: &Test, library: &Library, product: Option<&Product>, coverage: 
             faults.keep(compare(&projection, &mut evaluator, expectation, probe, &mut raised));
         }
     }
+    // The curve was moved before the run, by another evaluator.
+    let (maturity, opening_rate) = projection.model.opening_rate;
+    _ = evaluator.with([(maturity, 1.0)], |evaluator| evaluator.term(opening_rate, Point::START));
     coverage.record(&evaluator);
     let matches = |(severity, text): &(Severity, Name), fault: &Diagnostic| {
         fault.severity == *severity && fault.message.contains(&text.text)

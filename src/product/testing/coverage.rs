@@ -65,7 +65,8 @@ impl Coverage {
             for member in blocks.flat_map(|block| block.members.iter().cloned()).chain(free) {
                 let Some((name, formula)) = formula_of(&member) else { continue };
                 report.definitions += 1;
-                let is_reached = reached.starts.range(formula.span.start..formula.span.end).next().is_some();
+                let span = if let Member::Change(change) = &member { &change.span } else { &formula.span };
+                let is_reached = reached.starts.range(span.start..span.end).next().is_some();
                 if is_reached {
                     report.walk(formula, &name, reached);
                 } else {

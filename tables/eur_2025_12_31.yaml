@@ -1,0 +1,6 @@
+# An approximation of EIOPA's euro curve at 2025-12-31, without the volatility adjustment: Smith-Wilson through
+# three of its published rates, with its published parameters. For a filing, give EIOPA's own workbook with --curve.
+smith_wilson:
+  rates: {1: 2.076%, 10: 2.863%, 20: 3.209%}
+  ultimate_forward_rate: 3.30%
+  convergence_speed: 0.073632
