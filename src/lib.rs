@@ -9,9 +9,11 @@ mod compile;
 mod data;
 mod economy;
 mod engine;
+mod lsp;
 mod model;
 mod product;
 mod report;
+mod study;
 mod syntax;
 
 pub use cli::run_command_line;

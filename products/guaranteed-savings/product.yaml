@@ -2,6 +2,7 @@ format: 1
 description: Savings with guarantees on death and at maturity, month by month, on a small synthetic book. It computes what lifelib's CashValue_ME_EX4 model does.
 
 rules: [guaranteed_savings, lognormal_return]
+main_result: pv_net_cf
 
 valuation_date: 2025-12-31
 step: month

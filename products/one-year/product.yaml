@@ -14,6 +14,7 @@ rules:
   - insurer_margin          # what is left for the insurer
   - binding_promise
   - one_year_results        # in results.avn, beside this file
+main_result: margin
 
 valuation_date: 2020-12-31
 horizon: 1 year

@@ -2,6 +2,7 @@ format: 1
 description: Level-premium term assurance, month by month, on a small synthetic book. It computes what lifelib's BasicTerm_ME model does.
 
 rules: [term_assurance]
+main_result: pv_net_cf
 
 valuation_date: 2025-12-31
 step: month

@@ -4,9 +4,9 @@ use super::common::Common;
 use super::console;
 use crate::compile::Plan;
 use crate::data::Location;
-use crate::model::unit::{MONEY, Type};
 use crate::product::{Detail, Files, Product, Projection, inspect};
-use crate::report::{json, terminal};
+use crate::report::{json, number, terminal};
+use crate::study::document::{Number, Style};
 use crate::syntax::diagnostic::{Faults, Outcome, Severity, counted};
 use serde_json::json;
 
@@ -119,7 +119,7 @@ fn summary(product: &Product, projection: &Projection) -> String {
         let totals = summary
             .totals
             .iter()
-            .map(|(name, total)| vec![format!("total {name}"), terminal::number(*total, &Type::Amount(MONEY))]);
+            .map(|(name, total)| vec![format!("total {name}"), number::value(&Number::exact(*total, Style::Money))]);
         text += &terminal::table(&Vec::from_iter(totals), "lr");
     }
     text

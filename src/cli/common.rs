@@ -1,7 +1,7 @@
 //! The options of every command that runs a product.
 
 use crate::engine::Tuning;
-use crate::product::{Options, Product, Projection};
+use crate::product::{Files, Options, Product, Projection};
 use crate::syntax::diagnostic::{Outcome, error};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
@@ -28,6 +28,9 @@ pub struct Common {
     /// The number of scenarios; 0 runs the central path alone
     #[arg(long, value_name = "N")]
     scenarios: Option<usize>,
+    /// Run on a stored set of scenarios: a file that `avenant scenarios` wrote, or the YAML description of a set
+    #[arg(long, value_name = "FILE")]
+    scenario_file: Option<String>,
     /// The seed of the scenarios
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -63,6 +66,7 @@ impl Common {
             volatility_adjustment: self.volatility_adjustment,
             scenarios: self.scenarios,
             seed: self.seed,
+            scenario_file: self.scenario_file.clone(),
             law_date: self.law_date.clone(),
             tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd },
             ..Options::default()
@@ -75,13 +79,15 @@ impl Common {
         Ok(pool.map_err(|cause| error(format!("cannot start {threads} threads: {cause}")).hint("ask for fewer"))?)
     }
 
+    /// A product that will be run several times.
     pub fn load(&self, product: &str) -> Outcome<Product> {
         self.start_threads()?;
-        Product::load(product, Arc::default())
+        Product::load(product, Files::for_many_runs())
     }
 
     pub fn prepare(&self, product: &str) -> Outcome<(Product, Projection)> {
-        let product = self.load(product)?;
+        self.start_threads()?;
+        let product = Product::load(product, Arc::default())?;
         let projection = product.prepare(&self.options())?;
         Ok((product, projection))
     }

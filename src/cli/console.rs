@@ -40,11 +40,13 @@ pub fn fail(faults: &Faults) -> ExitCode {
 }
 
 /// A bar that advances by what it is told, and clears itself when it is dropped.
-pub fn progress(total: usize, noun: &str) -> impl FnMut(usize) + use<> {
-    let style = ProgressStyle::with_template(&format!("{{bar:40}} {{pos}}/{{len}} {noun}, {{eta}} left"));
-    let bar = ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::hidden());
-    let bar =
-        bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_finish(ProgressFinish::AndClear);
+pub fn progress(total: Option<usize>, noun: &str) -> impl FnMut(usize) + Send + use<> {
+    let template =
+        if total.is_some() { "{bar:40} {pos}/{len} NOUN, {eta} left" } else { "{spinner} {pos} NOUN, {elapsed}" };
+    let style =
+        ProgressStyle::with_template(&template.replace("NOUN", noun)).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::with_draw_target(total.map(|total| total as u64), ProgressDrawTarget::hidden());
+    let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
     move |done| {
         if bar.is_hidden() && bar.elapsed() > PATIENCE {
             bar.set_draw_target(ProgressDrawTarget::stderr());

@@ -5,6 +5,7 @@ use crate::data::{Location, built_in_files};
 use crate::model::BUILT_IN_FUNCTIONS;
 use crate::product::{PRODUCT_FILE, Product, built_in_library, built_in_products};
 use crate::report::terminal::table;
+use crate::study::summary::first_sentence;
 use crate::syntax::ast::Block;
 use crate::syntax::diagnostic::{Outcome, error};
 use crate::syntax::source::Span;
@@ -32,15 +33,12 @@ enum Kind {
     Tables,
 }
 
-fn first_sentence(text: &str) -> String {
-    text.split_inclusive(". ").next().unwrap_or_default().trim().to_owned()
-}
-
 impl List {
     pub fn execute(self) -> Outcome<()> {
         let (library, mut sections) = (built_in_library()?, vec![]);
         let block = |block: &Arc<Block>| {
-            let summary = Some(first_sentence(&block.span.description())).filter(|summary| !summary.is_empty());
+            let summary =
+                Some(first_sentence(&block.span.description()).to_owned()).filter(|summary| !summary.is_empty());
             vec![block.name.text.clone(), summary.or(block.citation.clone()).unwrap_or_default()]
         };
         for kind in Kind::value_variants().iter().filter(|kind| self.kind.is_none_or(|only| only == **kind)) {
@@ -51,7 +49,8 @@ impl List {
                             name.clone(),
                             first_sentence(
                                 Product::load(&format!("builtin:products/{name}"), Arc::default())?.description(),
-                            ),
+                            )
+                            .into(),
                         ])
                     };
                     built_in_products().into_iter().map(row).collect::<Outcome<_>>()?
@@ -64,7 +63,7 @@ impl List {
                             function.parameters.iter().map(|(name, _)| name.text.as_str()).collect();
                         vec![
                             format!("{}({})", function.name.text, parameters.join(", ")),
-                            first_sentence(&function.span.description()),
+                            first_sentence(&function.span.description()).into(),
                         ]
                     });
                     BUILT_IN_FUNCTIONS
@@ -93,7 +92,15 @@ impl Show {
             Location::BuiltIn(name.trim_start_matches("builtin:").into()),
         ];
         if let Some(file) = files.iter().find(|file| file.is_file()) {
-            return console::print(&file.read()?.source()?.text);
+            let others =
+                file.folder().files().into_iter().filter(|other| file.file_name() == PRODUCT_FILE && other != file);
+            let others: String = others.map(|other| format!("# {other}\n")).collect();
+            let others = if others.is_empty() {
+                others
+            } else {
+                format!("\n# `avenant show` also prints the files beside it:\n{others}")
+            };
+            return console::print(&format!("{}{others}", file.read()?.source()?.text));
         }
         let blocks = [
             library.rules.named(name),

@@ -2,12 +2,18 @@
 
 mod check;
 mod common;
+mod compare;
 mod console;
+mod doc;
 mod explain;
 mod format;
 mod library;
 mod new;
+mod publish;
 mod run;
+mod scenarios;
+mod study;
+mod sweep;
 mod test;
 
 use crate::syntax::diagnostic::Outcome;
@@ -31,6 +37,17 @@ struct CommandLine {
 enum Command {
     /// Project and value a product
     Run(run::Arguments),
+    /// Measure the impact of changes, or compare two products or two run folders
+    Compare(compare::Arguments),
+    /// Run a product over a grid of parameters, or seek the value that meets a goal
+    Sweep(sweep::Arguments),
+    /// Run a scripted study
+    Study(study::Script),
+    /// Compute the Solvency II standard formula for a product
+    Solvency(study::Solvency),
+    /// Generate, import, calibrate and test sets of scenarios
+    #[command(subcommand)]
+    Scenarios(scenarios::Command),
     /// Check a product's rules and data, or a rule file, without running it
     Check(check::Arguments),
     /// Run the tests of rule files and the snapshots of products
@@ -39,6 +56,14 @@ enum Command {
     Explain(explain::Arguments),
     /// Start a product of your own from a working one
     New(new::Arguments),
+    /// Write one HTML page that documents a product
+    Doc(doc::Arguments),
+    /// Serve an editor, over standard input and output
+    Lsp {
+        /// Accepted for the editors that pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Format rule files
     Fmt(format::Arguments),
     /// List the built-in products, rules, amendments, functions and tables
@@ -51,11 +76,25 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+impl CommandLine {
+    /// The rules on arguments that clap cannot state.
+    fn verified(self) -> Result<CommandLine, clap::Error> {
+        let wrong = match &self.command {
+            Command::Compare(arguments) => arguments.misuse(),
+            Command::Sweep(arguments) => arguments.misuse(),
+            _ => None,
+        };
+        wrong.map_or(Ok(self), |message| {
+            Err(CommandLine::command().error(clap::error::ErrorKind::ArgumentConflict, message))
+        })
+    }
+}
+
 /// Runs the `avenant` command on these arguments, the first of which is the program's name.
 ///
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let outcome = match CommandLine::try_parse_from(arguments) {
+    let outcome = match CommandLine::try_parse_from(arguments).and_then(CommandLine::verified) {
         Ok(line) => execute(line.command),
         Err(usage) => {
             _ = usage.print();
@@ -68,6 +107,13 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> 
 fn execute(command: Command) -> Outcome<()> {
     match command {
         Command::Run(arguments) => arguments.execute(),
+        Command::Compare(arguments) => arguments.execute(),
+        Command::Sweep(arguments) => arguments.execute(),
+        Command::Study(arguments) => arguments.execute(),
+        Command::Solvency(arguments) => arguments.execute(),
+        Command::Scenarios(command) => command.execute(),
+        Command::Doc(arguments) => arguments.execute(),
+        Command::Lsp { .. } => crate::lsp::serve(),
         Command::Check(arguments) => arguments.execute(),
         Command::Test(arguments) => arguments.execute(),
         Command::Explain(arguments) => arguments.execute(),

@@ -2,9 +2,11 @@
 
 use super::common::Common;
 use super::console;
+use super::publish::Report;
 use crate::product::Detail;
 use crate::report::output::Outputs;
 use crate::report::{folder, json, terminal};
+use crate::study::Summary;
 use crate::syntax::diagnostic::Outcome;
 use std::path::PathBuf;
 
@@ -25,6 +27,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     scenario: Option<usize>,
     #[command(flatten)]
+    report: Report,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -32,17 +36,30 @@ impl Arguments {
     pub fn execute(self) -> Outcome<()> {
         let (product, projection) = self.common.prepare(&self.product)?;
         let only = self.scenario.map(|number| projection.scenario(number)).transpose()?;
-        let detail =
-            Detail { by_date: self.out.is_some(), by_row: self.by_row, keep_paths: false, outputs: self.output, only };
-        let run = projection.run(&detail, &mut console::progress(projection.economy.scenarios, "scenarios"))?;
+        let has_report = !self.report.paths.is_empty();
+        let detail = Detail {
+            by_date: self.out.is_some() || has_report,
+            by_row: self.by_row,
+            keep_paths: has_report,
+            outputs: self.output,
+            only,
+        };
+        let run = projection.run(&detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
         console::warn(&run.warnings);
-        if let Some(out) = &self.out {
-            folder::write(out, &projection, &run, Outputs::sparing(product.files.all_read()))?;
+        let (printed, warnings) = (json::run(&run), run.warnings.clone());
+        let summary = Summary::new(&product, &projection, run);
+        let mut outputs = Outputs::sparing(product.files.all_read());
+        if has_report {
+            self.report.add(&summary.document(product.description()), &warnings, &mut outputs)?;
+        }
+        match self.out.as_ref().zip(summary.run.as_ref()) {
+            Some((out, run)) => folder::write(out, &projection, &summary, run, outputs)?,
+            None => outputs.commit()?,
         }
         if self.common.json {
-            console::print_json(&json::run(&run))
+            console::print_json(&printed)
         } else {
-            console::print(&terminal::run(&product.name, &projection, &run))
+            console::print(&terminal::run(&summary, &projection))
         }
     }
 }

@@ -11,7 +11,9 @@ use crate::syntax::with_stack;
 use rustc_hash::FxHashMap;
 
 const LONGEST_UNROLLED: f64 = 64.0;
+const LONGEST_LAG: f64 = 1200.0;
 const MOST_INDICES: usize = 20_000;
+const MOST_TABULATED: usize = 1_000_000;
 const MOST_WORK: usize = 20_000_000;
 const DEEPEST_LOOP: u32 = 16;
 
@@ -25,7 +27,9 @@ pub(super) fn everything(model: &Model) -> Outcome<(Graph, Vec<NodeId>)> {
     let mut lowering = Lowering::new(model);
     let mut roots = vec![];
     for id in 0..model.definitions.len() {
-        for indices in lowering.all_indices(id) {
+        for indices in
+            lowering.all_indices(id).into_iter().take(if model.tabulated.contains(&id) { 1 } else { usize::MAX })
+        {
             roots.push(lowering.instance(&(id, indices), Base::Step));
         }
     }
@@ -134,6 +138,11 @@ impl<'a> Lowering<'a> {
         self.graph.add(Node::Total(sum))
     }
 
+    /// The table that holds an indexed value.
+    fn table_of(&self, id: DefinitionId) -> Option<usize> {
+        self.model.tabulated.iter().position(|known| *known == id).map(|position| self.model.tables.len() + position)
+    }
+
     fn fail(&mut self, fault: Diagnostic) -> NodeId {
         self.faults.push(fault);
         self.graph.constant(f64::NAN)
@@ -185,6 +194,12 @@ impl<'a> Lowering<'a> {
             }
             Form::Reference(definition, ref indices) => {
                 let indices = each(self, indices);
+                let table = self
+                    .table_of(definition)
+                    .filter(|_| indices.iter().any(|index| self.graph.value(*index).is_none()));
+                if let Some(table) = table {
+                    return self.graph.add(Node::Lookup(table, indices));
+                }
                 return self.reference((definition, vec![]), &indices, moment);
             }
             Form::Column(column) => Node::Column(column),
@@ -206,7 +221,16 @@ impl<'a> Lowering<'a> {
                 return self.graph.binary(operation, left, right);
             }
             Form::If(condition, yes, no) => return self.branch(condition, yes, no, moment),
-            Form::Previous(inner, steps) => {
+            Form::Previous(inner, lag) => {
+                let lag = self.term(lag, NOW);
+                let Some(steps) =
+                    self.graph.value(lag).and_then(whole).filter(|steps| (1.0..=LONGEST_LAG).contains(steps))
+                else {
+                    let fault = error(format!("`previous` goes back a whole number of steps, from 1 to {LONGEST_LAG}"))
+                        .at(&term.span);
+                    return self
+                        .fail(fault.hint("write a number, or a formula of parameters: `previous(x, steps_per_year)`"));
+                };
                 let moment = match moment.base {
                     Base::AfterLast => {
                         Moment { base: Base::At(self.graph.add(Node::LastStep)), shift: 1 - steps as i64 }
@@ -290,7 +314,7 @@ impl<'a> Lowering<'a> {
             return self.looped(id, Some(operation), bounds, body);
         };
         let needs_fixed_index = |term: &TermId| match &self.model.terms[*term].form {
-            Form::Reference(_, indices) => !indices.is_empty(),
+            Form::Reference(id, indices) => !indices.is_empty() && self.table_of(*id).is_none(),
             form => matches!(form, Form::Rows { .. } | Form::Running { .. }),
         };
         if high - low >= LONGEST_UNROLLED && !self.model.terms_under(vec![id]).iter().any(needs_fixed_index) {
@@ -449,21 +473,19 @@ impl<'a> Lowering<'a> {
         }
         let definition = &self.model.definitions[id];
         self.domains.insert(id, vec![vec![]; definition.indices.len()]);
-        let mut count = 1.0;
+        let (mut count, most) = (1.0, if self.table_of(id).is_some() { MOST_TABULATED } else { MOST_INDICES });
         let domain = |index: &crate::model::Index| match index.domain {
             Domain::Values(ref values) => Some(values.clone()),
             Domain::Range(low, high) => {
                 let [low, high] = [low, high].map(|bound| self.term(bound, NOW));
                 let (low, high) = (self.graph.value(low).and_then(whole)?, self.graph.value(high).and_then(whole)?);
                 count *= (high - low + 1.0).max(1.0);
-                (count <= MOST_INDICES as f64).then(|| (low as i64..=high as i64).map(|key| key as f64).collect())
+                (count <= most as f64).then(|| (low as i64..=high as i64).map(|key| key as f64).collect())
             }
         };
         let Some(domains) = definition.indices.iter().map(domain).collect::<Option<Vec<Vec<f64>>>>() else {
-            let fault = error(format!(
-                "the indices of `{}` must be whole numbers, at most {MOST_INDICES} in all",
-                definition.name
-            ));
+            let fault =
+                error(format!("the indices of `{}` must be whole numbers, at most {most} in all", definition.name));
             self.fail(fault.at(&definition.span).hint("bound them by numbers or parameters, not by columns or tables"));
             return vec![vec![]; definition.indices.len()];
         };

@@ -22,6 +22,8 @@ pub enum Location {
     Disk(PathBuf),
     /// A path from the root of the project, such as `tables/th_tf_00_02.csv`.
     BuiltIn(String),
+    /// A text that a study or a program has made, by name.
+    Memory(String, Arc<str>),
 }
 
 pub struct File {
@@ -63,19 +65,29 @@ impl Location {
         Location::Disk(PathBuf::new())
     }
 
+    /// A text in memory. Its name holds the start of its hash, so that two texts never share a name.
+    pub fn memory(stem: &str, extension: &str, text: &str) -> Location {
+        let hash = format!("{:x}", Sha256::digest(text));
+        Location::Memory(format!("{stem}-{}.{extension}", &hash[..12]), text.into())
+    }
+
     /// The place that a path means when it is written in this folder.
     pub fn join(&self, path: &str) -> Location {
         match (path.strip_prefix(BUILT_IN_PREFIX), self) {
             (Some(built_in), _) => Location::BuiltIn(built_in.to_owned()),
             (None, Location::Disk(folder)) => Location::Disk(folder.join(path)),
-            (None, Location::BuiltIn(folder)) => Location::BuiltIn(format!("{folder}/{path}")),
+            (None, Location::BuiltIn(folder)) => Location::BuiltIn(match path.strip_prefix("../") {
+                Some(rest) => return self.folder().join(rest),
+                None => format!("{folder}/{path}").trim_start_matches('/').to_owned(),
+            }),
+            (None, Location::Memory(..)) => Location::here().join(path),
         }
     }
 
     pub fn path(&self) -> &Path {
         match self {
             Location::Disk(path) => path,
-            Location::BuiltIn(path) => Path::new(path),
+            Location::BuiltIn(path) | Location::Memory(path, _) => Path::new(path),
         }
     }
 
@@ -84,6 +96,7 @@ impl Location {
         match self {
             Location::Disk(_) => Location::Disk(parent.to_owned()),
             Location::BuiltIn(_) => Location::BuiltIn(parent.display().to_string()),
+            Location::Memory(..) => Location::here(),
         }
     }
 
@@ -102,6 +115,7 @@ impl Location {
     pub fn is_file(&self) -> bool {
         match self {
             Location::Disk(path) => path.is_file(),
+            Location::Memory(..) => true,
             Location::BuiltIn(path) => built_in_files().iter().any(|(known, _)| known == path),
         }
     }
@@ -109,6 +123,7 @@ impl Location {
     /// The files directly in this folder, by name. Hidden files, such as editors leave, are left out.
     pub fn files(&self) -> Vec<Location> {
         let mut files: Vec<Location> = match self {
+            Location::Memory(..) => vec![],
             Location::Disk(path) => {
                 let entries = std::fs::read_dir(if path.as_os_str().is_empty() { Path::new(".") } else { path });
                 entries
@@ -158,6 +173,7 @@ impl Location {
 
     pub fn read(&self) -> Result<File, Diagnostic> {
         let bytes = match self {
+            Location::Memory(_, text) => Ok(Cow::Owned(text.as_bytes().to_vec())),
             Location::BuiltIn(path) => {
                 let found = built_in_files().iter().find(|(known, _)| known == path);
                 found
@@ -198,6 +214,7 @@ impl fmt::Display for Location {
         match self {
             Location::Disk(path) => write!(formatter, "{}", path.display()),
             Location::BuiltIn(path) => write!(formatter, "{BUILT_IN_PREFIX}{path}"),
+            Location::Memory(name, _) => formatter.write_str(name),
         }
     }
 }

@@ -13,4 +13,4 @@ pub use cell::{DateOrder, Decimal};
 pub use curve::read_curve;
 pub use file::{File, Location, built_in_files};
 pub use records::{Conventions, Reading, Records, normalised};
-pub use sheet::Sheet;
+pub use sheet::{Sheet, as_csv_text};

@@ -159,6 +159,12 @@ impl Sheet {
     }
 }
 
+/// A user's text for a CSV cell. A spreadsheet would run one that starts like a formula.
+pub fn as_csv_text(text: &str) -> String {
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    if is_formula { format!("'{text}") } else { text.to_owned() }
+}
+
 fn workbook_cell(cell: &Data) -> (String, bool) {
     match cell {
         Data::Int(_) | Data::Float(_) => (cell.to_string(), true),

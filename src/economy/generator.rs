@@ -2,13 +2,14 @@
 //! random stream of its own, so that any scenario can be drawn alone.
 
 use super::paths::{PathBlock, Prices};
+use super::rates::RateStep;
 use super::{Curve, RateModel};
 use libm::{exp, log};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use std::ops::Range;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Generator {
     pub curve: Curve,
     pub rates: RateModel,
@@ -22,7 +23,7 @@ pub struct Generator {
 }
 
 /// A lognormal total-return index that starts at 1.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Index {
     pub name: String,
     pub volatility: f64,
@@ -57,32 +58,38 @@ impl Generator {
         })
     }
 
-    /// `draw` fills the normals of a lane: for each step, two for rates and one for each index. The buffer still
-    /// holds those of the lane before.
+    /// `draw` fills the normals of a lane: for each step, those of rates and then one for each index. The buffer
+    /// still holds those of the lane before.
     fn paths(&self, lanes: usize, draw: impl Fn(usize, &mut [f64])) -> PathBlock {
-        let (length, width) = (1.0 / self.steps_per_year, 2 + self.indices.len());
-        let (decay, loading) = (self.rates.step(length).decay, self.rates.loading(length));
-        let mixing = cholesky(&self.covariance(length)).unwrap_or_else(|| vec![vec![f64::NAN; width]; width]);
+        let length = 1.0 / self.steps_per_year;
+        let (rates, loadings) = (self.rates.step(length), self.rates.loadings(length));
+        let (own, width, cells) =
+            (rates.covariance.len(), rates.covariance.len() + self.indices.len(), lanes * (self.steps + 1));
+        let mixing = cholesky(&self.covariance(&rates, length)).unwrap_or_else(|| vec![vec![f64::NAN; width]; width]);
         let time = |step: usize| step as f64 / self.steps_per_year;
         let drifts: Vec<f64> = (0..=self.steps)
             .map(|step| self.curve.log_price(time(step)) - 0.5 * self.rates.integrated_variance(time(step)))
             .collect();
         let (mut factors, mut series) =
-            (vec![0.0; lanes * (self.steps + 1)], vec![vec![1.0; lanes * (self.steps + 1)]; width - 1]);
+            (vec![vec![0.0; cells]; own - 1], vec![vec![1.0; cells]; 1 + self.indices.len()]);
         let (mut normals, mut state) = (vec![0.0; width * self.steps], vec![0.0; width]);
         for lane in 0..lanes {
             draw(lane, &mut normals);
             state.fill(0.0);
             for (step, normals) in (1..).zip(normals.chunks(width)) {
-                (state[0], state[1]) = (decay * state[0], state[1] + loading * state[0]);
+                for factor in 0..own - 1 {
+                    state[own - 1] += loadings[factor] * state[factor];
+                    state[factor] *= rates.decays[factor];
+                }
                 for (value, weights) in state.iter_mut().zip(&mixing) {
                     *value += weights.iter().zip(normals).map(|(weight, normal)| weight * normal).sum::<f64>();
                 }
-                let (cell, log_deflator) = (step * lanes + lane, drifts[step] - state[1]);
-                (factors[cell], series[0][cell]) = (state[0], exp(log_deflator));
+                let (cell, log_deflator) = (step * lanes + lane, drifts[step] - state[own - 1]);
+                factors.iter_mut().zip(&state).for_each(|(factor, value)| factor[cell] = *value);
+                series[0][cell] = exp(log_deflator);
                 for (position, index) in self.indices.iter().enumerate() {
                     let drift = (index.risk_premium - 0.5 * index.volatility * index.volatility) * time(step);
-                    series[1 + position][cell] = exp(drift + index.volatility * state[2 + position] - log_deflator);
+                    series[1 + position][cell] = exp(drift + index.volatility * state[own + position] - log_deflator);
                 }
             }
         }
@@ -95,14 +102,15 @@ impl Generator {
         PathBlock { lanes, series, prices }
     }
 
-    /// The covariance over one step of the two shocks to rates and of the Brownian motion of each index.
-    fn covariance(&self, length: f64) -> Vec<Vec<f64>> {
-        let (rates, width) = (self.rates.step(length), 2 + self.indices.len());
+    /// The covariance over one step of the shocks to rates and of the Brownian motion of each index.
+    fn covariance(&self, rates: &RateStep, length: f64) -> Vec<Vec<f64>> {
+        let own = rates.covariance.len();
         let cell = |row: usize, column: usize| match (row.min(column), row.max(column)) {
-            (first, second @ 0..2) => rates.covariance[first][second],
-            (first @ 0..2, index) => rates.with_brownian[first] * self.correlations[0][index - 1],
-            (first, second) => length * self.correlations[first - 1][second - 1],
+            (first, second) if second < own => rates.covariance[first][second],
+            (first, index) if first < own => rates.with_brownian[first] * self.correlations[0][index + 1 - own],
+            (first, second) => length * self.correlations[first + 1 - own][second + 1 - own],
         };
+        let width = own + self.indices.len();
         (0..width).map(|row| (0..width).map(|column| cell(row, column)).collect()).collect()
     }
 }
@@ -160,21 +168,22 @@ mod tests {
         }
     }
 
-    const HULL_WHITE: RateModel = RateModel::HullWhite { mean_reversion: 0.05, volatility: 0.01 };
+    const HULL_WHITE: RateModel =
+        RateModel::HullWhite(crate::economy::Factor { mean_reversion: 0.05, volatility: 0.01 });
 
     #[test]
     fn a_hull_white_path_matches_the_worked_one() {
         let block =
             generator(HULL_WHITE).paths(1, |_, normals| normals.copy_from_slice(&[1.0, -0.5, 0.3, -0.4, 0.8, -1.2]));
         let Prices::Modelled { factors, .. } = &block.prices else { panic!() };
-        assert!((factors[2] - 0.00537732).abs() < 1e-8);
+        assert!((factors[0][2] - 0.00537732).abs() < 1e-8);
         assert!((block.series(0, 2)[0] - 0.94834573).abs() < 1e-8);
         assert!((block.series(1, 2)[0] - 0.87009191).abs() < 1e-8);
     }
 
     #[test]
     fn hull_white_prices_match_the_worked_ones() {
-        let factors = [[0.0, 0.01]; 6].concat();
+        let factors = vec![[[0.0, 0.01]; 6].concat()];
         let prices = Prices::Modelled { curve: Curve::flat(0.02), rates: HULL_WHITE, steps_per_year: 1.0, factors };
         let mut found = [0.0; 2];
         PathBlock { lanes: 2, series: vec![], prices }.zero_coupons(5, 10.0, 0, &mut found);
@@ -185,7 +194,11 @@ mod tests {
     #[test]
     fn deflated_prices_are_martingales_at_every_length_of_step() {
         let annual = RateModel::Annual { persistence: 0.9, volatility: 0.004 };
-        for (rates, steps_per_year) in [(HULL_WHITE, 1), (HULL_WHITE, 12), (annual, 1)] {
+        let factors = [(0.03, 0.012), (0.5, 0.01)]
+            .map(|(mean_reversion, volatility)| crate::economy::Factor { mean_reversion, volatility });
+        for (rates, steps_per_year) in
+            [(RateModel::G2 { factors, correlation: -0.7 }, 4), (HULL_WHITE, 1), (HULL_WHITE, 12), (annual, 1)]
+        {
             let (steps, count) = (10 * steps_per_year, 8000);
             let block =
                 Generator { steps, steps_per_year: steps_per_year as f64, antithetic: false, ..generator(rates) }

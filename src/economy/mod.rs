@@ -1,14 +1,18 @@
 //! Curves and scenarios. An [`Economy`] hands the engine blocks of paths, either generated or read from a stored set.
 
+pub mod closed_form;
 mod curve;
 mod generator;
 mod paths;
 mod rates;
+mod stored;
+pub mod validation;
 
 pub use curve::Curve;
 pub use generator::{Generator, Index};
 pub use paths::{PathBlock, Scenario};
-pub use rates::RateModel;
+pub use rates::{Factor, RateModel};
+pub use stored::{ScenarioSet, StoredSeries};
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,6 +23,8 @@ pub const DEFLATOR: &str = "deflator";
 #[derive(Clone)]
 pub struct Economy {
     pub generator: Generator,
+    /// A set that takes the place of the generator's scenarios. It is moved onto the generator's curve.
+    pub stored: Option<Arc<ScenarioSet>>,
     /// Standard normal draws that the user supplies: for each series, one list for each scenario, from the first step.
     pub draws: Vec<(String, Arc<Vec<Vec<f64>>>)>,
     pub scenarios: usize,
@@ -26,13 +32,19 @@ pub struct Economy {
 
 impl Economy {
     pub fn series_names(&self) -> Vec<&str> {
-        let indices = self.generator.indices.iter().map(|index| index.name.as_str());
-        [DEFLATOR].into_iter().chain(indices).chain(self.draws.iter().map(|(name, _)| name.as_str())).collect()
+        let own: Vec<&str> = match &self.stored {
+            Some(set) => set.series.iter().map(|series| series.name.as_str()).collect(),
+            None => {
+                [DEFLATOR].into_iter().chain(self.generator.indices.iter().map(|index| index.name.as_str())).collect()
+            }
+        };
+        own.into_iter().chain(self.draws.iter().map(|(name, _)| name.as_str())).collect()
     }
 
     /// How many consecutive scenarios make one independent draw.
     pub fn scenarios_in_draw(&self) -> usize {
-        if self.generator.antithetic && self.draws.is_empty() { 2 } else { 1 }
+        let is_paired = self.stored.as_ref().map_or(self.generator.antithetic, |set| set.antithetic);
+        if is_paired && self.draws.is_empty() { 2 } else { 1 }
     }
 
     /// One scenario, with the series named in that order.
@@ -45,7 +57,10 @@ impl Economy {
 
     /// Consecutive scenarios or, with no range, the central one. A series that the economy lacks is faulty throughout.
     pub fn block(&self, scenarios: Option<Range<usize>>, series: &[&str]) -> PathBlock {
-        let mut block = self.generator.block(scenarios.clone());
+        let mut block = match &self.stored {
+            Some(set) => set.block(&self.generator, scenarios.clone()),
+            None => self.generator.block(scenarios.clone()),
+        };
         for (_, draws) in &self.draws {
             let draw = |step: usize, lane: usize| match (&scenarios, step.checked_sub(1)) {
                 (Some(scenarios), Some(earlier)) => draws[scenarios.start + lane][earlier],

@@ -1,5 +1,6 @@
 //! A block of consecutive scenarios, in the layout that the engine reads: by step, then by scenario.
 
+use super::stored::StoredPrices;
 use super::{Curve, RateModel};
 use crate::engine::Paths;
 use std::fmt;
@@ -33,7 +34,14 @@ pub struct PathBlock {
 }
 
 pub enum Prices {
-    Modelled { curve: Curve, rates: RateModel, steps_per_year: f64, factors: Vec<f64> },
+    /// From each factor of the model, by step and then by scenario.
+    Modelled {
+        curve: Curve,
+        rates: RateModel,
+        steps_per_year: f64,
+        factors: Vec<Vec<f64>>,
+    },
+    Stored(StoredPrices),
 }
 
 impl PathBlock {
@@ -60,12 +68,16 @@ impl Paths for PathBlock {
             Prices::Modelled { curve, rates, steps_per_year, factors } => {
                 let (time, variance) = (step as f64 / steps_per_year, |term| rates.integrated_variance(term));
                 let convexity = 0.5 * (variance(maturity) - variance(time + maturity) + variance(time));
-                let (level, loading) =
-                    (curve.log_price(time + maturity) - curve.log_price(time) + convexity, rates.loading(maturity));
-                for (price, factor) in prices.iter_mut().zip(&factors[step * self.lanes + first_lane..]) {
-                    *price = libm::exp(level - loading * factor);
+                prices.fill(curve.log_price(time + maturity) - curve.log_price(time) + convexity);
+                for (loading, factor) in rates.loadings(maturity).into_iter().zip(factors) {
+                    prices
+                        .iter_mut()
+                        .zip(&factor[step * self.lanes + first_lane..])
+                        .for_each(|(price, factor)| *price -= loading * factor);
                 }
+                prices.iter_mut().for_each(|price| *price = libm::exp(*price));
             }
+            Prices::Stored(stored) => stored.write(step, maturity, first_lane, prices),
         }
     }
 }

@@ -46,7 +46,8 @@ pub struct Evaluator<'a> {
     pub inputs: &'a Inputs,
     paths: Option<&'a dyn Paths>,
     pub bindings: Vec<(VariableId, f64)>,
-    pub statistics: Vec<f64>,
+    /// Each statistic's one value, or its value at each step.
+    pub statistics: Vec<Vec<f64>>,
     /// For each entity, the rows to try first when looking for a fault.
     pub suspects: Vec<Vec<usize>>,
     /// Which terms have been evaluated.
@@ -157,7 +158,10 @@ impl<'a> Evaluator<'a> {
             Form::RowNumber(entity) => self.seen_from(point, entity).row as f64,
             Form::StepNumber => point.step as f64,
             Form::LastStep => inputs.last_step as f64,
-            Form::Statistic(statistic) => self.statistics.get(statistic).copied().unwrap_or(f64::NAN),
+            Form::Statistic(statistic) => {
+                let date = if model.terms[id].by_date { point.step.wrapping_sub(1) } else { 0 };
+                self.statistics.get(statistic).and_then(|values| values.get(date)).copied().unwrap_or(f64::NAN)
+            }
             Form::Series(series) => {
                 self.paths.map_or_else(no_economy, |paths| Ok(paths.series(series, point.step)[0]))?
             }
@@ -188,7 +192,10 @@ impl<'a> Evaluator<'a> {
                 Ok(value) => value,
                 Err(cause) => return fault(cause, "mend the script, or keep these arguments from it with an `if`"),
             },
-            Form::Previous(inner, steps) => self.term(inner, at(point.step.saturating_sub(steps)))?,
+            Form::Previous(inner, lag) => {
+                let step = self.step_before(lag, point)?;
+                self.term(inner, at(step))?
+            }
             Form::Next(inner) => self.term(inner, at(point.step + 1))?,
             Form::Opening(inner) => self.term(inner, at(0))?,
             Form::Final(inner) => self.term(inner, at(inputs.last_step))?,
@@ -223,6 +230,10 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    pub fn step_before(&mut self, lag: TermId, point: Point) -> Result<usize, Box<Fault>> {
+        Ok(point.step.saturating_sub(self.term(lag, point)?.round() as usize))
+    }
+
     /// The first step that a running sum includes.
     pub fn run_start(&mut self, restart: TermId, point: Point) -> Result<usize, Box<Fault>> {
         let mut first = point.step.max(1);
@@ -234,6 +245,17 @@ impl<'a> Evaluator<'a> {
 
     pub fn rows_of(&self, from: EntityId, to: EntityId, point: Point) -> Range<usize> {
         self.inputs.descendants(&self.model.entities, to, self.seen_from(point, to).row, from)
+    }
+
+    /// A statistic as this one scenario gives it, for some rows. A faulty value is no number.
+    pub fn statistic(&mut self, position: usize, rows: Range<usize>) -> Vec<f64> {
+        let statistic = &self.model.statistics[position];
+        let steps = if self.model.terms[statistic.term].by_date { self.inputs.last_step } else { 1 };
+        (1..=steps)
+            .map(|step| {
+                self.over_rows(Binary::Add, statistic.entity, rows.clone(), statistic.term, step).unwrap_or(f64::NAN)
+            })
+            .collect()
     }
 
     /// Combines rows in the order that the interpreter does: within each group, then the groups.

@@ -17,6 +17,7 @@ mod table;
 
 pub use evaluator::{Evaluator, Fault, Point};
 pub use inputs::{Inputs, Paths, Rows, Scripts};
+pub use search::Search;
 pub use table::{Table, TableError};
 
 use crate::compile::Plan;
@@ -26,6 +27,7 @@ use crate::syntax::diagnostic::{Diagnostic, error};
 use frame::Frame;
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::Arc;
 use sweep::Machine;
 
 const USUAL_LANES: usize = 128;
@@ -60,10 +62,10 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     /// Runs the scenarios, and hands their blocks to `sink` in order.
-    pub fn run<P: Paths>(
+    pub fn run<P: Paths + Send>(
         &self,
         scenarios: Range<usize>,
-        paths: impl Fn(Range<usize>) -> P + Sync,
+        paths: impl Fn(Range<usize>) -> Arc<P> + Sync,
         mut sink: impl FnMut(Block),
     ) -> Result<(), Diagnostic> {
         let rows = self.inputs.counts();
@@ -73,7 +75,7 @@ impl Job<'_> {
             scenarios.clone().step_by(lanes).map(|first| first..scenarios.end.min(first + lanes)).collect();
         for wave in blocks.chunks(4 * rayon::current_num_threads()) {
             let done: Vec<Block> =
-                wave.par_iter().map(|block| self.block(&program, block.clone(), &paths(block.clone()))).collect();
+                wave.par_iter().map(|block| self.block(&program, block.clone(), &*paths(block.clone()))).collect();
             done.into_iter().for_each(&mut sink);
         }
         Ok(())

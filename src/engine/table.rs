@@ -1,6 +1,5 @@
 //! Tables as trees of sorted keys, one level for each key column. Rows need not form a full grid.
 
-use crate::model::TableKey;
 use crate::syntax::ast::Matching;
 use std::ops::Range;
 use std::sync::Arc;
@@ -32,17 +31,20 @@ pub enum TableError {
 pub type Cell = (Vec<f64>, f64, f64);
 
 impl Table {
-    /// `columns` holds one list for each key, then the values.
-    pub fn new(keys: &[TableKey], columns: &[Vec<f64>], otherwise: Option<f64>) -> Result<Table, TableError> {
+    /// `keys` says how each key is matched, and whether it is extended. `columns` holds one list for each key, then the values.
+    pub fn new(
+        keys: impl Iterator<Item = (Matching, bool)>,
+        columns: &[Vec<f64>],
+        otherwise: Option<f64>,
+    ) -> Result<Table, TableError> {
         let Some((values, columns)) = columns.split_last() else { return Ok(Table::default()) };
         let parting = |a: usize, b: usize| columns.iter().position(|column| column[a] != column[b]);
         let mut order: Vec<usize> = (0..values.len()).collect();
         order.sort_by(|a, b| {
             parting(*a, *b).map_or(a.cmp(b), |column| columns[column][*a].total_cmp(&columns[column][*b]))
         });
-        let level =
-            |key: &TableKey| Level { matching: key.matching, extended: key.extended, keys: vec![], starts: vec![] };
-        let mut levels: Vec<Level> = keys.iter().map(level).collect();
+        let level = |(matching, extended)| Level { matching, extended, keys: vec![], starts: vec![] };
+        let mut levels: Vec<Level> = keys.map(level).collect();
         for (position, &row) in order.iter().enumerate() {
             let earlier = position.checked_sub(1).map(|before| order[before]);
             let first_new =

@@ -56,6 +56,10 @@ pub struct Model {
     pub checks: Vec<Check>,
     pub statistics: Vec<Statistic>,
     pub outputs: Vec<DefinitionId>,
+    /// The indexed values that are the same for all rows, dates and scenarios, and do not read themselves.
+    /// They are computed once, and read as
+    /// tables that follow the declared ones.
+    pub tabulated: Vec<DefinitionId>,
     /// The opening rate, after amendments, as a function of one variable: the maturity in years.
     pub opening_rate: (VariableId, TermId),
     /// For each probe of the recipe, its subject (one for each index of an indexed value) and its expected values.
@@ -187,7 +191,8 @@ pub struct Check {
     pub origin: Origin,
 }
 
-/// A figure taken across scenarios, of a term summed over the rows of its entity.
+/// A figure taken across scenarios, of a term summed over the rows of its entity. If the term varies by date, there
+/// is one for each step.
 #[derive(Clone)]
 pub struct Statistic {
     pub measure: Measure,

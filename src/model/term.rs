@@ -35,7 +35,8 @@ pub enum Form {
     If(TermId, TermId, TermId),
     Lookup(usize, Vec<TermId>),
     Script(usize, Vec<TermId>),
-    Previous(TermId, usize),
+    /// A value, and how many steps back it is read.
+    Previous(TermId, TermId),
     Next(TermId),
     Opening(TermId),
     Final(TermId),
@@ -83,10 +84,12 @@ impl Form {
             Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => vec![],
             Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => vec![],
             Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => terms.clone(),
-            Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Previous(term, _) | Form::Next(term) => vec![term],
+            Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Next(term) => vec![term],
             Form::Opening(term) | Form::Final(term) | Form::Total(term) | Form::Rows { term, .. } => vec![term],
             Form::Inlined { body } => vec![body],
-            Form::Binary(_, first, second) | Form::Running { term: first, restart: second } => vec![first, second],
+            Form::Binary(_, first, second)
+            | Form::Previous(first, second)
+            | Form::Running { term: first, restart: second } => vec![first, second],
             Form::If(condition, yes, no) => vec![condition, yes, no],
             Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => vec![low, high, term],
         }

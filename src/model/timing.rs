@@ -1,13 +1,14 @@
 //! Marks what varies by date and by scenario, and checks that every value read at another date exists there.
 
 use super::term::{Form, TermId};
-use super::{Definition, DefinitionId, Domain, Kind, Measure, Model};
+use super::{Definition, DefinitionId, Domain, Kind, Measure, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, warning};
 
 pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
     let by_date = spread(model, |model, form| match form {
         Form::StepNumber | Form::Series(_) | Form::ZeroCoupon(_) => None,
         Form::Previous(..) | Form::Next(_) | Form::Running { .. } => None,
+        Form::Statistic(statistic) => Some(vec![model.statistics[*statistic].term]),
         Form::Opening(_) | Form::Final(_) | Form::Total(_) => Some(vec![]),
         Form::Reference(id, _) if model.definitions[*id].initially.or(model.definitions[*id].finally).is_some() => None,
         _ => Some(through(model, form, |definition| vec![definition.value])),
@@ -19,6 +20,17 @@ pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
     for (id, term) in model.terms.iter_mut().enumerate() {
         (term.by_date, term.by_scenario) = (by_date[id].is_some(), by_scenario[id].is_some());
     }
+    let over_time = spread(model, |model, form| match form {
+        Form::Total(_) | Form::Final(_) | Form::Opening(_) | Form::Rows { .. } => None,
+        _ => Some(through(model, form, Definition::terms)),
+    });
+    let is_tabulated = |id: &DefinitionId| {
+        let (definition, term) = (&model.definitions[*id], model.definitions[*id].value);
+        let is_fixed =
+            by_date[term].or(by_scenario[term]).or(over_time[term]).is_none() && definition.terms().len() == 1;
+        is_fixed && !definition.indices.is_empty() && definition.entity == ROOT && !model.reads_itself(*id)
+    };
+    model.tabulated = (0..model.definitions.len()).filter(is_tabulated).collect();
     let mut faults = Faults::default();
     check_shifts(model, &mut faults);
     check_constants(model, &mut faults);
@@ -63,6 +75,7 @@ fn through(model: &Model, form: &Form, parts: impl Fn(&Definition) -> Vec<TermId
 fn without_opening(model: &Model) -> Vec<Option<TermId>> {
     spread(model, |model, form| match form {
         Form::Previous(..) => None,
+        Form::Statistic(statistic) if model.terms[model.statistics[*statistic].term].by_date => None,
         Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Running { .. } | Form::Next(_) => Some(vec![]),
         _ => Some(through(model, form, |definition| {
             Vec::from_iter(definition.initially.is_none().then_some(definition.value))
@@ -73,7 +86,7 @@ fn without_opening(model: &Model) -> Vec<Option<TermId>> {
 fn check_shifts(model: &Model, faults: &mut Faults) {
     let no_opening = without_opening(model);
     let no_sequel = spread(model, |model, form| match form {
-        Form::Next(_) | Form::Series(_) | Form::ZeroCoupon(_) | Form::Running { .. } => None,
+        Form::Next(_) | Form::Series(_) | Form::ZeroCoupon(_) | Form::Running { .. } | Form::Statistic(_) => None,
         Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Previous(..) => Some(vec![]),
         _ => Some(through(model, form, |definition| {
             Vec::from_iter(definition.finally.is_none().then_some(definition.value))
@@ -151,19 +164,17 @@ fn check_constants(model: &Model, faults: &mut Faults) {
         }
     }
     fixed(model.opening_rate.1, "the opening curve");
-    for term in model.statistics.iter().map(|statistic| &model.terms[statistic.term]).filter(|term| term.by_date) {
-        faults.push(
-            error("a result needs one figure for each scenario")
-                .label(&term.span, "this has one for each date")
-                .hint("take its `present_value(...)`, `total(...)`, `opening(...)` or `final(...)`"),
-        );
-    }
     for (_, result) in model.of_kind(Kind::Result) {
         let term = &model.terms[result.value];
-        if term.by_date || term.by_scenario {
-            let fault = error(format!("the result `{}` varies by date or scenario", result.name)).at(&term.span);
+        if term.by_scenario {
+            let fault = error(format!("the result `{}` varies by scenario", result.name)).at(&term.span);
+            faults.push(fault.hint("write it as `mean(...)`, or with `central`, `quantile` or `probability`"));
+        } else if term.by_date {
+            let fault = error(format!("the result `{}` has one value for each date", result.name)).at(&term.span);
             faults.push(
-                fault.hint("write it as `mean(present_value(...))`, or with `central`, `quantile` or `probability`"),
+                fault.hint(
+                    "inside `mean(...)`, take a `present_value(...)`, `total(...)`, `opening(...)` or `final(...)`",
+                ),
             );
         }
     }
@@ -178,6 +189,21 @@ impl Definition {
 impl Model {
     pub fn has_opening(&self, id: DefinitionId) -> bool {
         self.definitions[id].initially.is_some() || without_opening(self)[self.definitions[id].value].is_none()
+    }
+
+    /// Whether a definition reads itself, directly or through others.
+    pub fn reads_itself(&self, id: DefinitionId) -> bool {
+        let mut read = indexmap::IndexSet::new();
+        let mut next = Some(id);
+        for position in 0.. {
+            let Some(reader) = next else { break };
+            let terms = self.terms_under(self.definitions[reader].terms());
+            read.extend(terms.into_iter().filter_map(|term| {
+                if let Form::Reference(other, _) = self.terms[term].form { Some(other) } else { None }
+            }));
+            next = read.get_index(position).copied();
+        }
+        read.contains(&id)
     }
 
     /// The terms in force. The list also holds those of formulas that were replaced.

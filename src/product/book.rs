@@ -7,6 +7,7 @@ use super::yaml::Document;
 use super::{Options, Product};
 use crate::data::{Conventions, Location, Reading, Records, Sheet, normalised};
 use crate::engine::{Inputs, Rows};
+use crate::model::unit::Type;
 use crate::model::{EntityId, Field, Kind, Model, ROOT, Setting};
 use crate::syntax::ast::{Name, Path};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
@@ -35,6 +36,12 @@ pub struct FileSummary {
     pub rows: usize,
     pub totals: Vec<(String, f64)>,
     pub notes: Vec<String>,
+    /// The cells themselves, with the sheet's row of headings and its rows of data.
+    pub sheet: Arc<Sheet>,
+    pub headings: Vec<String>,
+    pub records: Vec<usize>,
+    /// The headings that hold a value of the rules under another name.
+    pub mapped: Vec<String>,
 }
 
 #[derive(Default)]
@@ -45,6 +52,7 @@ pub struct Book {
     pub draws: Vec<(String, String, Vec<Vec<f64>>)>,
     pub summaries: Vec<FileSummary>,
     pub warnings: Vec<Diagnostic>,
+    by_row: IndexMap<String, Arc<Vec<f64>>>,
 }
 
 pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>> {
@@ -70,16 +78,30 @@ pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>>
     for argument in &options.data {
         let folder = options.locate(argument);
         if let Some((name, file)) = argument.split_once('=').filter(|_| folder.files().is_empty()) {
-            let position = sources
-                .get_index_of(name)
-                .or_else(|| declared.iter().position(|known| known.stem() == name))
-                .ok_or_else(|| {
-                    let names = || sources.keys().copied();
-                    error(format!("the product has no data named `{name}`"))
-                        .suggest(name, names())
-                        .or_hint(format!("its data are {}", listed(names(), "and")))
-                })?;
-            sources[position].location = options.locate(file);
+            let name = declared
+                .iter()
+                .position(|known| known.stem() == name && !sources.contains_key(name))
+                .and_then(|at| sources.get_index(at))
+                .map_or(name, |(name, _)| *name);
+            let source = sources.entry(name).or_insert_with(|| {
+                let name = Name::given("--data", name);
+                DataSource {
+                    document: Document(name.span.source.clone()),
+                    name,
+                    location: Location::here(),
+                    file: DataFile::default(),
+                }
+            });
+            source.location = options.locate(file);
+            if let Location::Memory(..) = source.location {
+                // A study's table is in the rules' own names and units.
+                let sheet = product.files.sheet(&source.location, None)?;
+                let columns = sheet
+                    .cells(0)
+                    .map(|heading| (heading.text.to_owned(), super::yaml::Short(Default::default())))
+                    .collect();
+                source.file = DataFile { columns, ..DataFile::default() };
+            }
             continue;
         }
         let namesakes: Vec<Option<Location>> = declared.iter().map(|known| namesake(&folder, known)).collect();
@@ -127,15 +149,20 @@ impl DataSource {
 
     /// Finds the records of a sheet that should hold `names`, and refuses a mapping for anything else.
     fn records<'a>(&self, sheet: &'a Sheet, names: &[&str]) -> Outcome<Records<'a>> {
-        let unknown = self.file.columns.keys().filter(|key| !names.contains(&key.as_str())).map(|key| {
-            error(format!("`{}` has no column or parameter named `{key}`", self.name.text))
-                .at(&self.mapping_span(key))
-                .suggest(key, names)
-                .or_hint(format!(
-                    "write the rule's name on the left and the file's heading on the right; the names are {}",
-                    listed(names, "and")
-                ))
-        });
+        let unknown = self
+            .file
+            .columns
+            .keys()
+            .filter(|key| !names.contains(&key.as_str()) && !matches!(self.location, Location::Memory(..)))
+            .map(|key| {
+                error(format!("`{}` has no column or parameter named `{key}`", self.name.text))
+                    .at(&self.mapping_span(key))
+                    .suggest(key, names)
+                    .or_hint(format!(
+                        "write the rule's name on the left and the file's heading on the right; the names are {}",
+                        listed(names, "and")
+                    ))
+            });
         Faults(unknown.collect()).or(())?;
         let headings: Vec<&str> = names.iter().map(|name| self.heading(name)).collect();
         Records::new(sheet, &headings, Conventions { decimal: self.file.decimal, dates: self.file.dates })
@@ -151,6 +178,10 @@ impl DataSource {
     }
 
     fn values(&self, records: &mut Records, field: &Field, inputs: &mut Inputs) -> Outcome<Vec<f64>> {
+        self.values_in(records, self.column(records, &field.name)?, field, inputs)
+    }
+
+    fn values_in(&self, records: &mut Records, column: usize, field: &Field, inputs: &mut Inputs) -> Outcome<Vec<f64>> {
         let mapping = self.file.columns.get(&field.name).map(|mapping| &mapping.0);
         let scale = mapping.and_then(|mapping| mapping.scale).map_or(1.0, |scale| scale.0);
         let reading = Reading {
@@ -160,12 +191,24 @@ impl DataSource {
             scale,
             codes: mapping.map(|mapping| &mapping.values),
         };
-        records.values(self.column(records, &field.name)?, &reading, &mut inputs.symbols)
+        records.values(column, &reading, &mut inputs.symbols)
     }
 
-    fn summary(&self, records: Records, totals: Vec<(String, f64)>) -> FileSummary {
+    fn summary(&self, sheet: &Arc<Sheet>, records: Records, totals: Vec<(String, f64)>) -> FileSummary {
         let (name, file) = (self.name.text.clone(), records.sheet.name.clone());
-        FileSummary { name, file, rows: records.rows.len(), totals, notes: records.notes.into_iter().collect() }
+        let headings = records.headings().into_iter().map(str::to_owned).collect();
+        let mapped = self.file.columns.keys().map(|name| self.heading(name).to_owned()).collect();
+        FileSummary {
+            name,
+            file,
+            rows: records.rows.len(),
+            totals,
+            notes: records.notes.into_iter().collect(),
+            sheet: sheet.clone(),
+            headings,
+            records: records.rows,
+            mapped,
+        }
     }
 }
 
@@ -198,8 +241,8 @@ pub fn parameters(product: &Product, source: &DataSource) -> Outcome<Vec<Setting
     faults.or(settings)
 }
 
-pub fn read(product: &Product, model: &Model, sources: &[DataSource]) -> Outcome<Book> {
-    let mut book = Book::default();
+pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &Options) -> Outcome<Book> {
+    let mut book = Book { by_row: options.by_row.clone(), ..Book::default() };
     book.inputs.symbols = model.symbols.clone();
     book.inputs.columns = vec![Arc::default(); model.columns.len()];
     let mut faults = Faults::default();
@@ -213,11 +256,14 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource]) -> Outcome
                 faults.keep(book.entity(product, model, entity, source, parent.is_none_or(|parent| is_sound[parent])))
             }
             None => faults
-                .keep(without_file(model, entity))
+                .keep(without_file(model, entity, options))
                 .map(|()| Rows::one_each(parent.map(|parent| &*book.inputs.rows[parent]))),
         };
         is_sound.push(rows.is_some());
         book.inputs.rows.push(Arc::new(rows.unwrap_or_else(|| Rows::one_each(None))));
+    }
+    for (name, values) in options.by_row.iter().filter(|_| is_sound.iter().all(|sound| *sound)) {
+        faults.keep(book.give_rows(model, name, values));
     }
     for (id, table) in model.tables.iter().enumerate() {
         let name = &table.value.name;
@@ -253,9 +299,13 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource]) -> Outcome
     faults.or(book)
 }
 
-fn without_file(model: &Model, entity: EntityId) -> Result<(), Diagnostic> {
+fn without_file(model: &Model, entity: EntityId, options: &Options) -> Result<(), Diagnostic> {
     let columns: Vec<&Field> =
         model.columns.iter().filter(|column| column.entity == entity).map(|column| &column.field).collect();
+    let columns: Vec<&Field> = columns
+        .into_iter()
+        .filter(|field| !options.by_row.contains_key(&model.entities.qualified(entity, &field.name)))
+        .collect();
     let Some(first) = columns.first() else { return Ok(()) };
     let name = model.entities.name(entity);
     Err(error(format!(
@@ -317,6 +367,9 @@ impl Book {
         parents.iter().for_each(|parents| positions.sort_by_key(|position| parents[*position as usize]));
         let mut totals = vec![];
         for (id, column) in model.columns.iter().enumerate().filter(|(_, column)| column.entity == entity) {
+            if self.by_row.contains_key(&model.entities.qualified(entity, &column.field.name)) {
+                continue;
+            }
             let Some(values) = faults.keep(source.values(&mut records, &column.field, &mut self.inputs)) else {
                 continue;
             };
@@ -342,7 +395,7 @@ impl Book {
         if records.rows.is_empty() {
             self.warnings.push(warning(format!("{} has no rows", sheet.name)));
         }
-        self.summaries.push(source.summary(records, totals));
+        self.summaries.push(source.summary(&sheet, records, totals));
         let Some((mut ids, parents)) = ids.zip(parents).filter(|_| faults.0.is_empty()) else { return Err(faults) };
         let ids = positions.iter().map(|position| std::mem::take(&mut ids[*position as usize])).collect();
         Ok(Rows { ids, parents: positions.iter().map(|position| parents[*position as usize]).collect(), positions })
@@ -374,11 +427,98 @@ impl Book {
         })
     }
 
+    fn give_rows(&mut self, model: &Model, name: &str, values: &[f64]) -> Result<(), Diagnostic> {
+        let id =
+            model.columns.iter().position(|column| model.entities.qualified(column.entity, &column.field.name) == name);
+        let id = id.ok_or_else(|| {
+            error(format!("`{name}` cannot be given row by row"))
+                .hint("name a parameter or a column that nothing else sets, as `entity.name`")
+        })?;
+        let (rows, field) = (&self.inputs.rows[model.columns[id].entity], &model.columns[id].field);
+        let is_allowed = |value: &f64| {
+            (field.low..=field.high).contains(value)
+                && if field.value_type == Type::Boolean {
+                    [0.0, 1.0].contains(value)
+                } else {
+                    field.value_type.is_numeric()
+                }
+        };
+        if values.len() != rows.len() || !values.iter().all(is_allowed) {
+            return Err(error(format!(
+                "`{name}` needs {} values, each {} within its limits",
+                rows.len(),
+                field.value_type.phrase()
+            ))
+            .hint("give one for each row of the file"));
+        }
+        self.inputs.columns[id] = Arc::new(rows.positions.iter().map(|position| values[*position as usize]).collect());
+        Ok(())
+    }
+
+    /// One row of the table for each filled cell under a heading that ends in a number.
+    fn wide_table(
+        &mut self,
+        source: &DataSource,
+        records: &mut Records,
+        fields: &[&Field],
+        across: &str,
+    ) -> Outcome<(Vec<Vec<f64>>, Vec<usize>)> {
+        let (value, keys) = (fields[fields.len() - 1], &fields[..fields.len() - 1]);
+        if !keys.iter().any(|key| key.name == across && key.value_type.is_numeric()) {
+            let fault = error(format!("`{}` has no numeric key `{across}`", value.name)).at(&source.document.key(&[
+                "data",
+                &source.name.text,
+                "across",
+            ]));
+            return Err(fault.hint(format!("its keys are {}", listed(keys.iter().map(|key| &key.name), "and"))).into());
+        }
+        let key_columns = keys
+            .iter()
+            .filter(|key| key.name != across)
+            .map(|key| source.column(records, &key.name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let number =
+            |heading: &str| heading[heading.trim_end_matches(|c: char| c.is_ascii_digit()).len()..].parse::<f64>().ok();
+        let spread: Vec<(usize, f64)> = records
+            .headings()
+            .into_iter()
+            .enumerate()
+            .filter(|(at, _)| !key_columns.contains(at))
+            .filter_map(|(at, heading)| Some((at, number(heading)?)))
+            .collect();
+        if spread.is_empty() {
+            return Err(error(format!("no heading of {} ends in a value of `{across}`", records.sheet.name))
+                .hint("remove `across` if the table has one value a row")
+                .into());
+        }
+        let (all, mut columns, mut rows) = (records.rows.clone(), vec![vec![]; fields.len()], vec![]);
+        for (column, key) in spread {
+            records.rows = all.iter().copied().filter(|row| !records.text(*row, column).is_empty()).collect();
+            for (values, field) in columns.iter_mut().zip(keys) {
+                values.extend(if field.name == across {
+                    vec![key; records.rows.len()]
+                } else {
+                    source.values(records, field, &mut self.inputs)?
+                });
+            }
+            columns[keys.len()].extend(source.values_in(records, column, value, &mut self.inputs)?);
+            rows.extend(&records.rows);
+        }
+        records.rows = all;
+        Ok((columns, rows))
+    }
+
     fn table(&mut self, product: &Product, model: &Model, id: usize, source: &DataSource) -> Outcome<()> {
         let (table, sheet) = (&model.tables[id], source.sheet(product)?);
         let fields: Vec<&Field> = table.keys.iter().map(|key| &key.field).chain([&table.value]).collect();
         let mut records =
             source.records(&sheet, &fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>())?;
+        if let Some(across) = &source.file.across {
+            let (columns, rows) = self.wide_table(source, &mut records, &fields, across)?;
+            self.tables.insert(id, TableData { columns, sheet: sheet.clone(), rows });
+            self.summaries.push(source.summary(&sheet, records, vec![]));
+            return Ok(());
+        }
         // The values need no heading of their own if there is only one column that they can be.
         let keys: Vec<usize> =
             table.keys.iter().filter_map(|key| source.column(&records, &key.field.name).ok()).collect();
@@ -401,7 +541,7 @@ impl Book {
             .filter_map(|field| faults.keep(source.values(&mut records, field, &mut self.inputs)))
             .collect();
         self.tables.insert(id, TableData { columns, sheet: sheet.clone(), rows: records.rows.clone() });
-        self.summaries.push(source.summary(records, vec![]));
+        self.summaries.push(source.summary(&sheet, records, vec![]));
         faults.or(())
     }
 
@@ -425,7 +565,7 @@ impl Book {
             draws.iter_mut().zip(records.numbers(column, -40.0, 40.0)?).for_each(|(path, draw)| path.push(draw));
         }
         self.draws.push((source.name.text.clone(), sheet.name.clone(), draws));
-        self.summaries.push(source.summary(records, vec![]));
+        self.summaries.push(source.summary(&sheet, records, vec![]));
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use super::tables::OPENING_RATE;
 use super::yaml::{Document, Rate};
 use super::{Options, Product, faults};
 use crate::data::Location;
-use crate::economy::{Curve, Economy, Generator, Index, RateModel};
+use crate::economy::{Curve, Economy, Factor, Generator, Index, RateModel, ScenarioSet};
 use crate::engine::{Evaluator, Inputs, Point};
 use crate::model::{Kind, Model};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, error, listed};
@@ -18,10 +18,18 @@ use std::sync::Arc;
 const MOST_SCENARIOS: usize = 10_000_000;
 const RATES: &str = "rates";
 
-/// The curve as quoted, before any amendment.
-pub fn curve(product: &Product, options: &Options, read: &mut Vec<Location>) -> Outcome<Option<Curve>> {
+/// The curve as quoted, before any amendment: the one given, else that of a stored set, else the product's.
+pub fn curve(
+    product: &Product,
+    options: &Options,
+    stored: Option<&ScenarioSet>,
+    read: &mut Vec<Location>,
+) -> Outcome<Option<Curve>> {
     if let Some(file) = &options.curve {
         return curve_in(product, options.locate(file), options.volatility_adjustment, read).map(Some);
+    }
+    if let Some(set) = stored {
+        return Ok(Some(set.curve.clone()));
     }
     let Some((stated, part)) = product.stated(|specification| specification.economy.curve.as_ref()) else {
         return Ok(None);
@@ -108,6 +116,7 @@ pub fn build(
     model: &Model,
     book: &Book,
     quoted: Option<&Curve>,
+    stored: Option<Arc<ScenarioSet>>,
     clock: Clock,
 ) -> Outcome<Economy> {
     let stated = product.parts.iter().flat_map(|part| {
@@ -142,8 +151,8 @@ pub fn build(
         let fault = error("these correlations cannot all hold: their matrix is not positive semi-definite");
         return Err(fault.at(&document.key(&["indices"])).hint("bring the strongest ones closer to zero").into());
     }
-    let asked =
-        options.scenarios.or(product.stated(|specification| specification.economy.scenarios).map(|(count, _)| count));
+    let stated = product.stated(|specification| specification.economy.scenarios).map(|(count, _)| count);
+    let asked = options.scenarios.or(stored.as_ref().map(|set| set.scenarios)).or(stated);
     let scenarios = asked.or(book.draws.iter().map(|(_, _, draws)| draws.len()).min()).unwrap_or(0);
     if scenarios > MOST_SCENARIOS {
         return Err(error(format!("a run has at most {MOST_SCENARIOS} scenarios")).hint("ask for fewer").into());
@@ -159,11 +168,9 @@ pub fn build(
             return Err(fault.hint("give a larger file, or ask for fewer scenarios or a shorter horizon").into());
         }
     }
-    Ok(Economy {
-        generator,
-        scenarios,
-        draws: book.draws.iter().map(|(name, _, draws)| (name.clone(), Arc::new(draws.clone()))).collect(),
-    })
+    stored.iter().try_for_each(|set| set.check_fit(&generator, scenarios))?;
+    let draws = book.draws.iter().map(|(name, _, draws)| (name.clone(), Arc::new(draws.clone()))).collect();
+    Ok(Economy { generator, stored, scenarios, draws })
 }
 
 fn rate_model(product: &Product, clock: Clock) -> Result<RateModel, Diagnostic> {
@@ -172,21 +179,32 @@ fn rate_model(product: &Product, clock: Clock) -> Result<RateModel, Diagnostic> 
     };
     let key = |key: &str| part.document.key(&["economy", RATES, key]);
     let volatility = within(rates.volatility, 0.0, 0.1, &key("volatility"))?;
-    match (rates.model, rates.mean_reversion, rates.persistence) {
-        (RatesKind::HullWhite, Some(speed), None) => {
-            Ok(RateModel::HullWhite { mean_reversion: within(speed, 0.0, 2.0, &key("mean_reversion"))?, volatility })
+    let speed = |speed| within(speed, 0.0, 2.0, &key("mean_reversion"));
+    match (rates.model, rates.mean_reversion, rates.persistence, &rates.second_factor) {
+        (RatesKind::HullWhite, Some(first), None, None) => {
+            Ok(RateModel::HullWhite(Factor { mean_reversion: speed(first)?, volatility }))
         }
-        (RatesKind::Annual, None, Some(_)) if clock.steps_per_year != 1.0 => {
+        (RatesKind::G2, Some(first), None, Some(second)) => Ok(RateModel::G2 {
+            factors: [
+                Factor { mean_reversion: speed(first)?, volatility },
+                Factor {
+                    mean_reversion: speed(second.mean_reversion)?,
+                    volatility: within(second.volatility, 0.0, 0.1, &key("second_factor"))?,
+                },
+            ],
+            correlation: within(second.correlation, -1.0, 1.0, &key("correlation"))?,
+        }),
+        (RatesKind::Annual, None, Some(_), None) if clock.steps_per_year != 1.0 => {
             Err(error("the `annual` model has yearly steps only")
                 .at(&key("model"))
                 .hint("use `hull_white`, which has steps of any length"))
         }
-        (RatesKind::Annual, None, Some(share)) => {
+        (RatesKind::Annual, None, Some(share), None) => {
             Ok(RateModel::Annual { persistence: within(share, 0.0, 0.999, &key("persistence"))?, volatility })
         }
-        _ => Err(error("`hull_white` takes `mean_reversion`, and `annual` takes `persistence`")
-            .at(&key("model"))
-            .hint("give that one, and not the other")),
+        _ => Err(error("these keys do not fit this model of rates").at(&key("model")).hint(
+            "`hull_white` takes `mean_reversion`; `g2` also takes `second_factor`; `annual` takes `persistence`",
+        )),
     }
 }
 

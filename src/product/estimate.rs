@@ -5,10 +5,14 @@
 
 use super::{Projection, faults};
 use crate::engine::{Evaluator, Point};
-use crate::model::term::Form;
+use crate::model::term::{Form, TermId};
 use crate::model::unit::Type;
-use crate::model::{DefinitionId, Kind, Measure, Model};
-use crate::syntax::diagnostic::{Outcome, error};
+use crate::model::{Definition, DefinitionId, Kind, Measure, Model, Statistic};
+use crate::syntax::diagnostic::{Diagnostic, Outcome, error};
+use rayon::prelude::*;
+use std::ops::Range;
+
+const BATCHES: usize = 32;
 
 #[derive(Clone)]
 pub struct Figure {
@@ -22,6 +26,12 @@ pub struct Figure {
 }
 
 impl Figure {
+    /// A plain number that no scenario moves.
+    pub fn exact(value: f64) -> Figure {
+        let (name, description) = Default::default();
+        Figure { name, description, value_type: Type::NUMBER, value, influence: Some(vec![]), scenarios_in_draw: 1 }
+    }
+
     /// The scenarios of one draw, such as an antithetic pair, count as one.
     pub fn standard_error(&self) -> Option<f64> {
         let influence = self.influence.as_ref()?;
@@ -81,9 +91,16 @@ pub fn quantile(sorted: &[f64], level: f64) -> f64 {
     below + rank.fract() * (above - below)
 }
 
+/// What the scenarios gave for one statistic: one cell, or one for each step.
+pub struct Sample {
+    pub central: Vec<f64>,
+    /// For each cell, its value in each scenario.
+    pub cells: Vec<Vec<f64>>,
+}
+
 impl Projection {
     /// The value of a result, given that of each statistic.
-    pub(super) fn result(&self, id: DefinitionId, statistics: Vec<f64>) -> Outcome<f64> {
+    pub(super) fn result(&self, id: DefinitionId, statistics: Vec<Vec<f64>>) -> Outcome<f64> {
         let mut evaluator = Evaluator::new(&self.model, &self.inputs, None);
         evaluator.statistics = statistics;
         Ok(evaluator
@@ -92,66 +109,108 @@ impl Projection {
             + 0.0)
     }
 
-    /// `samples` holds each statistic's figure in each scenario; without scenarios, the central figure stands for all.
-    pub fn statistics(&self, central: &[f64], samples: &[Vec<f64>]) -> Outcome<Vec<f64>> {
-        let statistic = |(position, sample): (usize, &Vec<f64>)| match self.model.statistics[position].measure {
-            Measure::Quantile(term) => {
-                let level = Evaluator::new(&self.model, &self.inputs, None)
-                    .term(term, Point::START)
-                    .ok()
-                    .filter(|level| (0.0..=1.0).contains(level));
-                let level = level.ok_or_else(|| {
-                    error("the level of a quantile is between 0% and 100%")
-                        .at(&self.model.terms[term].span)
-                        .hint("write, for example, `99.5%`")
-                })?;
-                let mut sorted = if sample.is_empty() { vec![central[position]] } else { sample.clone() };
-                sorted.sort_by(f64::total_cmp);
-                Ok(quantile(&sorted, level))
-            }
-            Measure::Mean if !sample.is_empty() => Ok(mean(sample)),
-            Measure::Mean | Measure::Central => Ok(central[position]),
+    /// The statistics, with some scenarios left out. Without scenarios, the central figure stands for all.
+    pub fn statistics(&self, samples: &[Sample], left_out: Range<usize>) -> Outcome<Vec<Vec<f64>>> {
+        let statistic = |(sample, statistic): (&Sample, &Statistic)| {
+            let level = if let Measure::Quantile(term) = statistic.measure { Some(self.level(term)?) } else { None };
+            let cell = |(values, central): (&Vec<f64>, &f64)| {
+                let mut kept = [&values[..left_out.start], &values[left_out.end..]].concat();
+                match level {
+                    _ if kept.is_empty() || matches!(statistic.measure, Measure::Central) => *central,
+                    None => mean(&kept),
+                    Some(level) => {
+                        kept.sort_by(f64::total_cmp);
+                        quantile(&kept, level)
+                    }
+                }
+            };
+            Ok(sample.cells.iter().zip(&sample.central).map(cell).collect())
         };
-        samples.iter().enumerate().map(statistic).collect()
+        samples.iter().zip(&self.model.statistics).map(statistic).collect()
     }
 
-    pub(super) fn figures(&self, statistics: &[f64], samples: &[Vec<f64>]) -> Outcome<Vec<Figure>> {
-        let figure = |(id, result): (DefinitionId, &crate::model::Definition)| {
-            Ok(Figure {
-                name: result.name.clone(),
-                description: result.span.description(),
-                value_type: result.value_type.clone(),
-                value: self.result(id, statistics.to_vec())?,
-                influence: self.influence(id, statistics, samples),
-                scenarios_in_draw: self.economy.scenarios_in_draw(),
-            })
+    fn level(&self, term: TermId) -> Result<f64, Diagnostic> {
+        let level = Evaluator::new(&self.model, &self.inputs, None)
+            .term(term, Point::START)
+            .ok()
+            .filter(|level| (0.0..=1.0).contains(level));
+        level.ok_or_else(|| {
+            error("the level of a quantile is between 0% and 100%")
+                .at(&self.model.terms[term].span)
+                .hint("write, for example, `99.5%`")
+        })
+    }
+
+    pub(super) fn figures(&self, samples: &[Sample]) -> Outcome<Vec<Figure>> {
+        let statistics = self.statistics(samples, 0..0)?;
+        let figure = |(id, result): (DefinitionId, &Definition)| {
+            let (name, description, value_type) =
+                (result.name.clone(), result.span.description(), result.value_type.clone());
+            let value = self.result(id, statistics.clone())?;
+            let mut read = statistics_of(&self.model, id);
+            read.retain(|at| {
+                !samples[*at].cells[0].is_empty() && !matches!(self.model.statistics[*at].measure, Measure::Central)
+            });
+            let is_smooth = value_type.is_numeric()
+                && read.iter().all(|at| matches!(self.model.statistics[*at].measure, Measure::Mean));
+            let (influence, scenarios_in_draw) = match read.iter().any(|at| samples[*at].cells.len() > 1) {
+                _ if !is_smooth && !read.is_empty() => (None, 1),
+                true => self.jackknife(id, samples),
+                false => (self.influence(id, &read, &statistics, samples), self.economy.scenarios_in_draw()),
+            };
+            Ok(Figure { name, description, value_type, value, influence, scenarios_in_draw })
         };
         self.model.of_kind(Kind::Result).map(figure).collect()
     }
 
     /// The delta method, with slopes taken over about one standard error of each mean.
-    fn influence(&self, result: DefinitionId, statistics: &[f64], samples: &[Vec<f64>]) -> Option<Vec<f64>> {
+    fn influence(
+        &self,
+        result: DefinitionId,
+        read: &[usize],
+        statistics: &[Vec<f64>],
+        samples: &[Sample],
+    ) -> Option<Vec<f64>> {
         let mut influence: Vec<f64> = vec![];
-        for position in statistics_of(&self.model, result).into_iter().filter(|position| !samples[*position].is_empty())
-        {
-            let (sample, mean) = (&samples[position], statistics[position]);
-            match self.model.statistics[position].measure {
-                Measure::Central => continue,
-                Measure::Mean if self.model.definitions[result].value_type.is_numeric() => {
-                    influence.resize(sample.len(), 0.0)
-                }
-                _ => return None,
-            }
+        for &position in read {
+            let (sample, mean) = (&samples[position].cells[0], statistics[position][0]);
             let spread =
                 sample.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>().sqrt() / sample.len() as f64;
             let [below, above] = [-1.0, 1.0].map(|side| mean + side * spread.max(1e-9 * mean.abs()));
             let at = |moved: f64| {
-                self.result(result, [&statistics[..position], &[moved], &statistics[position + 1..]].concat()).ok()
+                self.result(result, [&statistics[..position], &[vec![moved]], &statistics[position + 1..]].concat())
+                    .ok()
             };
             let slope = if spread > 0.0 { (at(above)? - at(below)?) / (above - below) } else { 0.0 };
+            influence.resize(sample.len(), 0.0);
             influence.iter_mut().zip(sample).for_each(|(pull, value)| *pull += slope * (value - mean));
         }
         Some(influence)
+    }
+
+    /// A result of means by date has too many slopes to take. Each batch of scenarios is left out in turn instead,
+    /// and then counts as one draw.
+    fn jackknife(&self, result: DefinitionId, samples: &[Sample]) -> (Option<Vec<f64>>, usize) {
+        let count = samples[0].cells[0].len();
+        let size = count.div_ceil(BATCHES).next_multiple_of(self.economy.scenarios_in_draw());
+        let without = |batch: Range<usize>| {
+            self.statistics(samples, batch).and_then(|statistics| self.result(result, statistics)).ok()
+        };
+        let whole = without(0..0);
+        let pulls = |first: usize| {
+            let batch = first..count.min(first + size);
+            Some(vec![
+                (whole? - without(batch.clone())?) * (count - batch.len()) as f64 / batch.len() as f64;
+                batch.len()
+            ])
+        };
+        let influence = (0..count)
+            .into_par_iter()
+            .step_by(size)
+            .map(pulls)
+            .collect::<Option<Vec<_>>>()
+            .map(|batches| batches.concat());
+        (influence, size)
     }
 }
 

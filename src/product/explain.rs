@@ -96,7 +96,7 @@ impl Explainer<'_> {
         let (projection, model) = (self.projection, &self.projection.model);
         let run = projection
             .run(&Detail { only: question.scenario.map(|_| self.scenario), ..Detail::default() }, &mut |_| {})?;
-        self.evaluator.statistics = projection.statistics(&run.central, &run.samples)?;
+        self.evaluator.statistics = projection.statistics(&run.samples, 0..0)?;
         let mut start = Point::START;
         if let Some(row) = &question.row {
             let read = super::estimate::statistics_of(model, id);
@@ -112,14 +112,13 @@ impl Explainer<'_> {
             }
             start = Point { entity, row: projection.row(entity, row)?, step: 0 };
             for position in read {
-                let (statistic, central) = (&model.statistics[position], projection.path(Scenario::Central));
-                let value = match statistic.measure {
+                let (central, rows) = (projection.path(Scenario::Central), start.row..start.row + 1);
+                self.evaluator.statistics[position] = match model.statistics[position].measure {
                     Measure::Central => {
-                        Evaluator::new(model, &projection.inputs, Some(&central)).term(statistic.term, start)
+                        Evaluator::new(model, &projection.inputs, Some(&central)).statistic(position, rows)
                     }
-                    _ => self.evaluator.term(statistic.term, start),
+                    _ => self.evaluator.statistic(position, rows),
                 };
-                self.evaluator.statistics[position] = value.unwrap_or(f64::NAN);
             }
         }
         Ok(self.definition(id, &[], Walk { point: start, above: start, depth: question.depth }).map(|mut node| {
@@ -357,7 +356,9 @@ impl Explainer<'_> {
                 [condition, branch].into_iter().try_for_each(|part| self.fill(part, walk, node))
             }
             Form::Binary(operation @ (Binary::Min | Binary::Max), ..) => self.limit(id, operation, walk, node),
-            Form::Previous(inner, steps) => self.fill(inner, at(walk.point.step.saturating_sub(steps)), node),
+            Form::Previous(inner, lag) => {
+                self.evaluator.step_before(lag, walk.point).and_then(|step| self.fill(inner, at(step), node))
+            }
             Form::Next(inner) => self.fill(inner, at(walk.point.step + 1), node),
             Form::Opening(inner) => self.fill(inner, at(0), node),
             Form::Final(inner) => self.fill(inner, at(self.projection.clock.steps), node),
@@ -470,7 +471,7 @@ impl Explainer<'_> {
         } else {
             self.evaluator.rows_of(statistic.entity, ROOT, walk.point)
         };
-        let rows = rows.map(|row| (Point { entity: statistic.entity, row, step: 0 }, None));
+        let rows = rows.map(|row| (Point { entity: statistic.entity, row, ..walk.point }, None));
         self.terms_of(statistic.term, Binary::Add, "row", rows.collect(), walk, node)
     }
 

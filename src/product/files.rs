@@ -1,6 +1,8 @@
-//! Reads each file once, however many runs need it.
+//! Reads each file, compiles each model and draws each block of scenarios once, however many runs need it.
 
 use crate::data::{self, File, Location, Sheet};
+use crate::economy::{PathBlock, ScenarioSet};
+use crate::model::Model;
 use crate::syntax::diagnostic::Outcome;
 use crate::syntax::source::Source;
 use crate::syntax::{ast, parse_file};
@@ -8,19 +10,31 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
+const MOST_SCENARIO_CELLS: usize = 16_000_000;
+const MOST_MODELS: usize = 64;
+
 type Cache<K, V> = Mutex<HashMap<K, V>>;
 
 #[derive(Default)]
 pub struct Files {
     /// Texts that stand in for files on disk, such as an editor's unsaved buffers.
     pub unsaved: Vec<(Location, Arc<Source>)>,
+    /// Whether several runs are coming, so that it pays to keep the scenarios that are generated.
+    keeps_scenarios: bool,
+    scenarios: Cache<String, Arc<PathBlock>>,
+    models: Cache<String, Arc<Model>>,
+    pub(super) sets: Cache<Location, (Arc<ScenarioSet>, Vec<Location>)>,
     hashes: Cache<Location, String>,
     rules: Cache<Location, Arc<ast::File>>,
     sheets: Cache<(Location, Option<String>), Arc<Sheet>>,
     curves: Cache<(Location, bool), Vec<(f64, f64)>>,
 }
 
-fn cached<K: Eq + Hash, V: Clone>(cache: &Cache<K, V>, key: K, read: impl FnOnce() -> Outcome<V>) -> Outcome<V> {
+pub(super) fn cached<K: Eq + Hash, V: Clone>(
+    cache: &Cache<K, V>,
+    key: K,
+    read: impl FnOnce() -> Outcome<V>,
+) -> Outcome<V> {
     let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
     let known = lock().get(&key).cloned();
     let value = known.map_or_else(read, Ok)?;
@@ -32,7 +46,34 @@ impl Files {
         Files { unsaved, ..Files::default() }
     }
 
-    fn read(&self, location: &Location) -> Outcome<File> {
+    pub fn for_many_runs() -> Arc<Files> {
+        Arc::new(Files { keeps_scenarios: true, ..Files::default() })
+    }
+
+    pub(super) fn model(&self, key: String, build: impl FnOnce() -> Outcome<Arc<Model>>) -> Outcome<Arc<Model>> {
+        let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        if models.len() == MOST_MODELS {
+            models.clear();
+        }
+        drop(models);
+        cached(&self.models, key, build)
+    }
+
+    /// `key` must tell any two different blocks apart.
+    pub(super) fn block(&self, key: impl FnOnce() -> String, draw: impl FnOnce() -> PathBlock) -> Arc<PathBlock> {
+        if !self.keeps_scenarios {
+            return Arc::new(draw());
+        }
+        let (key, lock) = (key(), || self.scenarios.lock().unwrap_or_else(PoisonError::into_inner));
+        let known = lock().get(&key).cloned();
+        let (block, mut kept) = (known.unwrap_or_else(|| Arc::new(draw())), lock());
+        if kept.values().flat_map(|block| &block.series).map(Vec::len).sum::<usize>() > MOST_SCENARIO_CELLS {
+            kept.clear();
+        }
+        kept.entry(key).or_insert(block).clone()
+    }
+
+    pub(super) fn read(&self, location: &Location) -> Outcome<File> {
         let file = location.read()?;
         cached(&self.hashes, location.clone(), || Ok(file.hash()))?;
         Ok(file)

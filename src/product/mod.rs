@@ -15,13 +15,14 @@ mod manifest;
 mod options;
 mod prepare;
 mod run;
+pub mod scenario_set;
 pub mod scripts;
 pub mod specification;
 mod tables;
 pub mod testing;
 mod yaml;
 
-pub use estimate::Figure;
+pub use estimate::{Figure, mean, quantile, statistics_of};
 pub use files::Files;
 pub use library::{built_in_library, built_in_products};
 pub use manifest::Manifest;
@@ -39,6 +40,7 @@ use yaml::Document;
 pub const PRODUCT_FILE: &str = "product.yaml";
 const MOST_EXTENSIONS: usize = 20;
 
+#[derive(Clone)]
 pub struct Product {
     pub name: String,
     /// The product that is extended comes first.
@@ -48,6 +50,7 @@ pub struct Product {
 }
 
 /// One product file.
+#[derive(Clone)]
 pub struct Part {
     pub location: Location,
     pub document: Document,
@@ -85,7 +88,9 @@ impl Product {
         let mut product =
             Product { name: parts.last().map(Part::name).unwrap_or_default(), parts, rule_files: vec![], files };
         let listed = product.parts.iter().flat_map(|part| {
-            let beside = part.location.folder().files().into_iter().filter(|file| file.has_extension(&["avn"]));
+            let beside =
+                if matches!(part.location, Location::Memory(..)) { vec![] } else { part.location.folder().files() };
+            let beside = beside.into_iter().filter(|file| file.has_extension(&["avn"]));
             beside.chain(part.specification.files.iter().map(|file| part.location.folder().join(file)))
         });
         let mut faults = Faults::default();
@@ -95,6 +100,15 @@ impl Product {
             }
         }
         faults.or(product)
+    }
+
+    /// This product, overridden by a text in the form of a product file.
+    pub fn extended(&self, yaml: &str) -> Outcome<Product> {
+        let location = Location::memory("extension", "yaml", yaml);
+        let document = Document(self.files.source(&location)?);
+        let mut product = self.clone();
+        product.parts.push(Part { location, specification: document.read()?, document });
+        Ok(product)
     }
 
     pub fn location(&self) -> Location {

@@ -6,6 +6,7 @@ use crate::engine::Tuning;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// The options of a run.
 #[derive(Clone, Default, Deserialize, Serialize, JsonSchema)]
@@ -36,6 +37,15 @@ pub struct Options {
     /// The date of the law, if it is not the valuation date.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub law_date: Option<String>,
+    /// A set of scenarios in place of those that the product generates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenario_file: Option<String>,
+    /// The files in memory that the paths above may name.
+    #[serde(skip)]
+    pub in_memory: Vec<Location>,
+    /// Parameters with one value for each row, in the order of the entity's file, by `entity.name`.
+    #[serde(skip)]
+    pub by_row: IndexMap<String, Arc<Vec<f64>>>,
     /// The folder that the paths above start from, if it is not the working directory.
     #[serde(skip)]
     pub folder: Option<Location>,
@@ -45,11 +55,27 @@ pub struct Options {
 
 impl Options {
     pub fn locate(&self, path: &str) -> Location {
-        self.folder.as_ref().unwrap_or(&Location::here()).join(path)
+        let in_memory = self.in_memory.iter().find(|file| file.file_name() == path).cloned();
+        in_memory.unwrap_or_else(|| self.folder.as_ref().unwrap_or(&Location::here()).join(path))
     }
 
-    pub fn amended(&self, amendments: impl IntoIterator<Item = String>) -> Options {
-        Options { with: self.with.iter().cloned().chain(amendments).collect(), ..self.clone() }
+    /// Keeps a text in memory, and gives the path that names it.
+    pub fn hold(&mut self, stem: &str, extension: &str, text: &str) -> String {
+        let location = Location::memory(stem, extension, text);
+        self.in_memory.push(location.clone());
+        location.file_name()
+    }
+
+    /// With more changes: each an amendment, or `NAME=VALUE`.
+    pub fn changed(&self, changes: &[String]) -> Options {
+        let mut options = self.clone();
+        for change in changes {
+            match change.split_once('=') {
+                Some((name, value)) => options = options.setting(name.trim(), value.trim()),
+                None => options.with.push(change.clone()),
+            }
+        }
+        options
     }
 
     pub fn setting(&self, name: &str, value: impl ToString) -> Options {

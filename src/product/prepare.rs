@@ -2,7 +2,7 @@
 
 use super::book::{self, DataSource, FileSummary};
 use super::manifest::Manifest;
-use super::{Options, Product, built_in_library, economy, faults, scripts, tables};
+use super::{Files, Options, Product, built_in_library, economy, faults, scenario_set, scripts, tables};
 use crate::compile;
 use crate::data::Location;
 use crate::economy::{Economy, PathBlock, Scenario};
@@ -14,10 +14,12 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
 use crate::syntax::source::{Source, Span};
 use crate::syntax::{calendar, parse_expression};
 
+use std::sync::Arc;
+
 const MOST_STEPS: f64 = 5000.0;
 
 pub struct Projection {
-    pub model: Model,
+    pub model: Arc<Model>,
     pub inputs: Inputs,
     pub economy: Economy,
     pub clock: Clock,
@@ -26,6 +28,8 @@ pub struct Projection {
     pub summaries: Vec<FileSummary>,
     pub warnings: Vec<Diagnostic>,
     pub tuning: Tuning,
+    /// Where blocks of scenarios are kept for later runs.
+    pub files: Arc<Files>,
 }
 
 #[derive(Clone, Copy)]
@@ -44,9 +48,25 @@ pub struct Composed {
     pub read: Vec<Location>,
 }
 
+impl Composed {
+    pub fn model(&self) -> Outcome<Arc<Model>> {
+        let model = model::build(&self.library, &self.recipe)?;
+        compile::verify(&model)?;
+        Ok(Arc::new(model))
+    }
+}
+
 impl Product {
     pub fn prepare(&self, options: &Options) -> Outcome<Projection> {
-        self.project(self.compose(options)?, options)
+        let composed = self.compose(options)?;
+        // Curves, scenarios and seeds leave the model as it is.
+        let parts: Vec<String> = self.parts.iter().map(|part| part.location.to_string()).collect();
+        let key = format!(
+            "{:?}",
+            (parts, &options.with, &options.set, &options.law_date, &options.data, options.by_row.keys())
+        );
+        let model = self.files.model(key, || composed.model())?;
+        self.project(model, composed, options)
     }
 
     pub fn compose(&self, options: &Options) -> Outcome<Composed> {
@@ -69,6 +89,16 @@ impl Product {
             composed.recipe.product_settings.extend(faults.keep(book::parameters(self, source)).into_iter().flatten());
         }
         self.add_statements(&mut composed, &mut faults);
+        // What a study gives row by row takes the place of any value that the product sets.
+        let in_memory = composed
+            .sources
+            .iter()
+            .filter(|source| matches!(source.location, Location::Memory(..)))
+            .flat_map(DataSource::mapped_paths);
+        for given in in_memory.chain(options.by_row.keys().map(|name| path(&Name::given("set_rows", name).span))) {
+            composed.recipe.product_settings.retain(|earlier| earlier.path.name.text != given.name.text);
+            composed.recipe.data_parameters.push(given);
+        }
         let law_date = options.law_date.iter().map(|date| ("--law-date", "law_date", date));
         for (flag, name, value) in
             options.set.iter().map(|(name, value)| ("--set", name.as_str(), value)).chain(law_date)
@@ -146,20 +176,25 @@ impl Product {
 
     pub fn project(
         &self,
-        Composed { library, recipe, sources, mut read }: Composed,
+        model: Arc<Model>,
+        Composed { sources, mut read, .. }: Composed,
         options: &Options,
     ) -> Outcome<Projection> {
-        let model = model::build(&library, &recipe)?;
-        compile::verify(&model)?;
+        let stored = options
+            .scenario_file
+            .as_ref()
+            .map(|file| scenario_set::read(&self.files, &options.locate(file), &mut read))
+            .transpose()?;
         let mut faults = Faults::default();
-        let curve = faults.keep(economy::curve(self, options, &mut read));
-        let book = faults.keep(book::read(self, &model, &sources));
+        let curve = faults.keep(economy::curve(self, options, stored.as_deref(), &mut read));
+        let book = faults.keep(book::read(self, &model, &sources, options));
         let Some((curve, mut book)) = curve.zip(book) else { return Err(faults) };
         book.inputs.scripts = scripts::load(&model, &book.inputs.symbols, &self.files, &mut read)?;
         tables::build(&model, &mut book.inputs, std::mem::take(&mut book.tables), curve.as_ref())?;
         let clock = Clock::of(&model, &book.inputs)?;
         book.inputs.last_step = clock.steps;
-        let economy = economy::build(self, options, &model, &book, curve.as_ref(), clock)?;
+        tables::tabulate(&model, &mut book.inputs);
+        let economy = economy::build(self, options, &model, &book, curve.as_ref(), stored, clock)?;
         read.extend(sources.iter().map(|source| source.location.clone()));
         let manifest = Manifest::new(self, options, &model, &book.inputs, &economy, &read)?;
         let warnings = model.warnings.iter().cloned().chain(book.warnings).collect();
@@ -174,6 +209,7 @@ impl Product {
             summaries,
             warnings,
             tuning: options.tuning,
+            files: self.files.clone(),
         })
     }
 }

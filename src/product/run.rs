@@ -1,7 +1,7 @@
 //! Runs a projection on the central path and on its scenarios, and gathers the outputs.
 
 use super::Projection;
-use super::estimate::{Figure, statistics_of};
+use super::estimate::{Figure, Sample, statistics_of};
 use super::manifest::Manifest;
 use super::prepare::Clock;
 use super::tables::OPENING_RATE;
@@ -12,6 +12,8 @@ use crate::model::term::Form;
 use crate::model::unit::{NUMBER, Type};
 use crate::model::{DefinitionId, EntityId, Kind, Measure};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, Severity, counted, error, listed, warning};
+
+use std::sync::Arc;
 
 /// Paths are kept for percentiles up to this many cells an output; later scenarios then count in the means only.
 const MOST_KEPT_CELLS: usize = 2_000_000;
@@ -37,16 +39,13 @@ pub struct Run {
     pub by_date: Vec<Output>,
     pub by_row: Vec<Output>,
     pub by_row_and_date: Vec<Output>,
-    /// Each statistic's figure on the central path, and in each scenario.
-    pub(super) central: Vec<f64>,
-    pub(super) samples: Vec<Vec<f64>>,
+    pub(super) samples: Vec<Sample>,
 }
 
 /// A value by date, by row, or by date and then row.
 #[derive(Clone)]
 pub struct Output {
     pub name: String,
-    pub description: String,
     pub entity: EntityId,
     pub value_type: Type,
     pub mean: Vec<f64>,
@@ -108,6 +107,11 @@ impl Projection {
         let most_kept = |position: usize| match requests[position] {
             _ if position < statistics => usize::MAX,
             Request { by_date: true, by_row: false, .. } if detail.keep_paths => MOST_KEPT_CELLS / self.clock.steps,
+            Request { by_date: false, by_row: true, entity, .. }
+                if detail.keep_paths && self.inputs.rows[entity].len() * self.economy.scenarios <= MOST_KEPT_CELLS =>
+            {
+                usize::MAX
+            }
             _ => 0,
         };
         let central = self.run_one(&plan, Scenario::Central)?.into_iter().enumerate();
@@ -120,9 +124,21 @@ impl Projection {
             None => 0..self.economy.scenarios,
         };
         let names = self.series_names();
+        let identity = format!(
+            "{:?}",
+            (
+                &self.economy.generator,
+                &names,
+                &self.manifest.options.data,
+                &self.manifest.options.scenario_file,
+                &self.manifest.product
+            )
+        );
         self.job(&plan).run(
             scenarios.clone(),
-            |block| self.economy.block(Some(block), &names),
+            |block| {
+                self.files.block(|| format!("{block:?}{identity}"), || self.economy.block(Some(block.clone()), &names))
+            },
             |Block { scenarios, outputs }| {
                 tallies.iter_mut().zip(outputs).for_each(|(tally, values)| tally.add(&values, &scenarios));
                 progress(scenarios.len());
@@ -145,10 +161,10 @@ impl Projection {
                 first
             });
         }
-        let central: Vec<f64> = tallies[..statistics].iter().map(|tally| tally.central[0]).collect();
-        let samples: Vec<Vec<f64>> =
-            tallies[..statistics].iter_mut().map(|tally| std::mem::take(&mut tally.paths[0])).collect();
-        let figures = self.figures(&self.statistics(&central, &samples)?, &samples)?;
+        let sample =
+            |tally: &mut Tally| Sample { central: tally.central.clone(), cells: std::mem::take(&mut tally.paths) };
+        let samples: Vec<Sample> = tallies[..statistics].iter_mut().map(sample).collect();
+        let figures = self.figures(&samples)?;
         let (manifest, clock) = (self.manifest.clone(), self.clock);
         let mut run = Run {
             figures,
@@ -159,7 +175,6 @@ impl Projection {
             by_date: vec![],
             by_row: vec![],
             by_row_and_date: vec![],
-            central,
             samples,
         };
         self.gather(&mut run, requests.iter().zip(tallies).skip(statistics + checks).collect());
@@ -206,7 +221,7 @@ impl Projection {
     /// The values of each request in one scenario.
     pub fn run_one(&self, plan: &Plan, scenario: Scenario) -> Result<Vec<Vec<f64>>, Diagnostic> {
         let mut outputs = vec![];
-        self.job(plan).run(0..1, |_| self.path(scenario), |block| outputs = block.outputs)?;
+        self.job(plan).run(0..1, |_| Arc::new(self.path(scenario)), |block| outputs = block.outputs)?;
         Ok(outputs)
     }
 
@@ -226,9 +241,15 @@ impl Projection {
                 )));
             }
         }
-        let mut requests: Vec<Request> =
-            model.statistics.iter().map(|statistic| whole(Subject::Term(statistic.term), statistic.entity)).collect();
-        let by_row = requests.iter().filter(|request| detail.by_row && has_rows(request.entity));
+        let mut requests: Vec<Request> = model
+            .statistics
+            .iter()
+            .map(|statistic| Request {
+                by_date: model.terms[statistic.term].by_date,
+                ..whole(Subject::Term(statistic.term), statistic.entity)
+            })
+            .collect();
+        let by_row = requests.iter().filter(|request| detail.by_row && has_rows(request.entity) && !request.by_date);
         let by_row: Vec<Request> = by_row.map(|request| Request { by_row: true, ..*request }).collect();
         requests.extend(model.checks.iter().map(|check| whole(Subject::Breaches(check.condition), check.entity)));
         requests.extend(by_row);
@@ -271,7 +292,15 @@ impl Projection {
             let fault = error(format!("the economy has no series `{}`", name.text))
                 .at(&name.span)
                 .note(format!("it has {}", listed(&known, "and")));
-            faults.push(fault.suggest(&name.text, &known).or_hint("add it under `economy: indices:` in product.yaml"));
+            faults.push(fault.suggest(&name.text, &known).or_hint(if self.economy.stored.is_some() {
+                "add it to the scenario set"
+            } else {
+                "add it under `economy: indices:` in product.yaml"
+            }));
+        }
+        if let Some(set) = self.economy.stored.as_ref().filter(|set| plan.reads_prices() && set.maturities.is_empty()) {
+            let fault = error(format!("{} has no zero-coupon prices, and the rules read them", set.name));
+            faults.push(fault.hint("add `zero_coupons` to the description of the set"));
         }
         let is_generated =
             |name: &str| name == DEFLATOR || self.economy.generator.indices.iter().any(|index| index.name == name);
@@ -317,15 +346,7 @@ impl Projection {
         let output = |id: DefinitionId, entity, mean, central, paths| {
             let (definition, name) = (&model.definitions[id], model.short_name(id));
             let name = if definition.kind == Kind::Result { definition.name.clone() } else { name };
-            Output {
-                name,
-                description: definition.span.description(),
-                entity,
-                value_type: definition.value_type.clone(),
-                mean,
-                central,
-                paths,
-            }
+            Output { name, entity, value_type: definition.value_type.clone(), mean, central, paths }
         };
         let rows_of = |position: usize| {
             tallies.iter().find(|(request, _)| request.subject == Subject::Term(model.statistics[position].term))
@@ -354,7 +375,14 @@ impl Projection {
                     .collect();
                 self.results_along(id, &read, &columns)
             };
-            run.by_row.push(output(id, entity, values(count), values(0), vec![]));
+            let is_mean = matches!(model.terms[model.definitions[id].value].form, Form::Statistic(only) if matches!(model.statistics[only].measure, Measure::Mean));
+            run.by_row.push(output(
+                id,
+                entity,
+                values(count),
+                values(0),
+                if is_mean { parts[0].1.paths.clone() } else { vec![] },
+            ));
         }
         for (request, tally) in tallies {
             let Subject::Definition(id) = request.subject else { continue };
@@ -374,8 +402,8 @@ impl Projection {
             return only.clone();
         }
         let value = |at: usize| {
-            let mut statistics = vec![f64::NAN; self.model.statistics.len()];
-            read.iter().zip(columns).for_each(|(position, column)| statistics[*position] = column[at]);
+            let mut statistics = vec![vec![]; self.model.statistics.len()];
+            read.iter().zip(columns).for_each(|(position, column)| statistics[*position] = vec![column[at]]);
             self.result(result, statistics).unwrap_or(f64::NAN)
         };
         (0..columns.first().map_or(0, Vec::len)).map(value).collect()
@@ -385,13 +413,16 @@ impl Projection {
     pub fn by_scenario(&self, run: &Run) -> Vec<(String, Vec<f64>)> {
         let is_central = |position: &usize| matches!(self.model.statistics[*position].measure, Measure::Central);
         let column = |position: &usize| {
-            let own = run.samples[*position]
-                .iter()
-                .map(|value| if is_central(position) { run.central[*position] } else { *value });
-            [run.central[*position]].into_iter().chain(own).collect()
+            let (sample, central) = (&run.samples[*position].cells[0], run.samples[*position].central[0]);
+            [central]
+                .into_iter()
+                .chain(sample.iter().map(|value| if is_central(position) { central } else { *value }))
+                .collect()
         };
         let results = self.model.of_kind(Kind::Result).map(|(id, result)| (id, result, statistics_of(&self.model, id)));
-        let varying = results.filter(|(_, _, read)| !read.iter().all(is_central));
+        let varying = results.filter(|(_, _, read)| {
+            !read.iter().all(is_central) && read.iter().all(|at| run.samples[*at].cells.len() == 1)
+        });
         varying
             .map(|(id, result, read)| {
                 (result.name.clone(), self.results_along(id, &read, &read.iter().map(column).collect::<Vec<_>>()))

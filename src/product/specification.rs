@@ -10,7 +10,7 @@ use serde::Deserialize;
 const FORMAT: u32 = 1;
 
 /// An Avenant product: the rules to compose, their parameters, their data and the economy.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 #[schemars(title = "Avenant product")]
 pub struct Specification {
@@ -20,6 +20,8 @@ pub struct Specification {
     pub description: Option<String>,
     /// A product to start from: a folder, a YAML file or a built-in name. This file adds to it and overrides it.
     pub extends: Option<String>,
+    /// The result that comparisons attribute and sweeps chart; the first one by default.
+    pub main_result: Option<String>,
     /// The rules to compose.
     pub rules: Vec<String>,
     /// Amendments that are part of the product.
@@ -62,6 +64,8 @@ pub struct DataFile {
     /// The heading of each column that is not under its own name. A parameter listed here is read row by row.
     #[serde(default)]
     pub columns: IndexMap<String, Short<Mapping>>,
+    /// For a wide table: the key whose values are in the headings, as the 1960 of `lx1960`. An empty cell is no row.
+    pub across: Option<String>,
     /// The decimal mark, if the file does not show it.
     pub decimal: Option<Decimal>,
     /// The order of day and month, if the file does not show it.
@@ -128,16 +132,30 @@ pub struct RatesSpecification {
     pub model: RatesKind,
     /// The yearly volatility of the short rate.
     pub volatility: Rate,
-    /// For `hull_white`: the speed of mean reversion.
+    /// For `hull_white` and `g2`: the speed of mean reversion.
     pub mean_reversion: Option<Rate>,
     /// For `annual`: the share of the factor that is left after a year.
     pub persistence: Option<Rate>,
+    /// For `g2`: its second factor.
+    pub second_factor: Option<SecondFactor>,
+}
+
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SecondFactor {
+    /// Its speed of mean reversion.
+    pub mean_reversion: Rate,
+    /// Its yearly volatility.
+    pub volatility: Rate,
+    /// Its correlation with the first factor.
+    pub correlation: Rate,
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum RatesKind {
     HullWhite,
+    G2,
     Annual,
 }
 

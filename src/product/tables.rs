@@ -5,6 +5,7 @@ use crate::data::Sheet;
 use crate::economy::Curve;
 use crate::engine::{Evaluator, Inputs, Point, Table, TableError};
 use crate::model::Model;
+use crate::syntax::ast::Matching;
 use crate::syntax::diagnostic::{Faults, Outcome, error};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -42,24 +43,44 @@ pub fn build(
             }
         }
         let read = data.get(&id);
-        let built = Table::new(&table.keys, read.map_or(&columns, |data| &data.columns), otherwise).map_err(|fault| {
-            match (fault, read) {
-                (TableError::Repeated(first, again), Some(TableData { sheet, rows, .. })) => error(format!(
-                    "{}: these keys are also on line {}",
-                    sheet.place(rows[again]),
-                    sheet.line(rows[first])
-                ))
-                .hint("keep one row for each key"),
-                (TableError::Repeated(first, again), None) => {
-                    error(format!("two rows of `{}` have the same keys", table.value.name))
-                        .label(&model.terms[table.rows[again].0[0]].span, "again here")
-                        .label(&model.terms[table.rows[first].0[0]].span, "first here")
-                        .hint("keep one row for each key")
-                }
-                (TableError::Missing { .. }, _) => error(format!("the table `{}` cannot be built", table.value.name)),
+        let built = Table::new(
+            table.keys.iter().map(|key| (key.matching, key.extended)),
+            read.map_or(&columns, |data| &data.columns),
+            otherwise,
+        )
+        .map_err(|fault| match (fault, read) {
+            (TableError::Repeated(first, again), Some(TableData { sheet, rows, .. })) => {
+                error(format!("{}: these keys are also on line {}", sheet.place(rows[again]), sheet.line(rows[first])))
+                    .hint("keep one row for each key")
             }
+            (TableError::Repeated(first, again), None) => {
+                error(format!("two rows of `{}` have the same keys", table.value.name))
+                    .label(&model.terms[table.rows[again].0[0]].span, "again here")
+                    .label(&model.terms[table.rows[first].0[0]].span, "first here")
+                    .hint("keep one row for each key")
+            }
+            (TableError::Missing { .. }, _) => error(format!("the table `{}` cannot be built", table.value.name)),
         });
         inputs.tables.push(faults.keep(built).unwrap_or_default());
     }
     faults.or(())
+}
+
+/// Computes each cell of the indexed values that are read as tables. A faulty cell is a fault only if it is read.
+pub fn tabulate(model: &Model, inputs: &mut Inputs) {
+    let mut evaluator = Evaluator::new(model, inputs, None);
+    let table = |&id: &usize| {
+        let indices = &model.definitions[id].indices;
+        let cells = indices.iter().fold(vec![vec![]], |heads: Vec<Vec<f64>>, index| {
+            let keys = evaluator.domain(&index.domain, Point::START).unwrap_or_default();
+            heads.iter().flat_map(|head| keys.iter().map(|key| [&head[..], &[*key]].concat())).collect()
+        });
+        let values =
+            cells.iter().map(|cell| evaluator.definition(id, cell, Point::START).unwrap_or(f64::NAN)).collect();
+        let columns: Vec<Vec<f64>> =
+            (0..indices.len()).map(|at| cells.iter().map(|cell| cell[at]).collect()).chain([values]).collect();
+        Table::new(indices.iter().map(|_| (Matching::Exact, false)), &columns, None).unwrap_or_default()
+    };
+    let tables: Vec<Table> = model.tabulated.iter().map(table).collect();
+    inputs.tables.extend(tables);
 }

@@ -1,8 +1,10 @@
 //! The folder that `run --out` writes.
 
 use super::json;
-use super::output::{Outputs, csv_number, csv_text, write_csv};
+use super::output::{Outputs, csv_number, write_csv};
+use crate::data::as_csv_text;
 use crate::product::{Output, Projection, Run};
+use crate::study::{Summary, summary};
 use crate::syntax::diagnostic::Diagnostic;
 use std::path::Path;
 
@@ -10,7 +12,13 @@ pub const SUMMARY: &str = "run.json";
 
 type Rows<'a> = Box<dyn Iterator<Item = Vec<String>> + 'a>;
 
-pub fn write(folder: &Path, projection: &Projection, run: &Run, mut outputs: Outputs) -> Result<(), Diagnostic> {
+pub fn write(
+    folder: &Path,
+    projection: &Projection,
+    detail: &Summary,
+    run: &Run,
+    mut outputs: Outputs,
+) -> Result<(), Diagnostic> {
     let by_scenario = projection.by_scenario(run);
     let mut tables =
         vec![by_date("by_date", run, |output| &output.mean), by_date("by_date_central", run, |output| &output.central)];
@@ -32,6 +40,7 @@ pub fn write(folder: &Path, projection: &Projection, run: &Run, mut outputs: Out
     }
     let mut summary = json::run(run);
     summary["files"] = names.clone().into();
+    outputs.add(&folder.join(summary::FILE), |file| Ok(serde_json::to_writer(file, detail)?))?;
     let earlier = earlier_files(folder);
     outputs.add_text(&folder.join(SUMMARY), json::text(&summary))?;
     outputs.commit()?;
@@ -88,7 +97,7 @@ fn by_row<'a>(
     let line = move |(row, date): (usize, usize)| {
         let when = [(date + 1).to_string(), run.clock.date(date + 1)].into_iter().filter(|_| dated);
         cells(
-            [csv_text(&rows.ids[row])].into_iter().chain(when),
+            [as_csv_text(&rows.ids[row])].into_iter().chain(when),
             outputs.iter().map(|output| output.mean[date * rows.len() + row]),
         )
     };

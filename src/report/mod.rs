@@ -1,7 +1,12 @@
-//! Turns results and diagnostics into text, JSON and files.
+//! Turns results, documents and diagnostics into text, JSON and files.
 
+mod chart;
 pub mod diagnostic;
 pub mod folder;
+pub mod html;
 pub mod json;
+pub mod number;
 pub mod output;
+pub mod scenario_files;
 pub mod terminal;
+pub mod workbook;

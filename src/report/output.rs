@@ -65,12 +65,6 @@ impl Outputs {
     }
 }
 
-/// A user's text for a CSV cell. A spreadsheet would run one that starts like a formula.
-pub fn csv_text(text: &str) -> String {
-    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    if is_formula { format!("'{text}") } else { text.to_owned() }
-}
-
 /// A number with all the digits that it takes to read it back; blank if it has no value.
 pub fn csv_number(value: f64) -> String {
     match value + 0.0 {

@@ -1,41 +1,13 @@
 //! Results as text for a terminal.
 
-use crate::model::unit::{Type, Unit, significant};
+use super::number;
 use crate::product::explain::Node;
-use crate::product::{Figure, Projection, Run};
-use crate::syntax::diagnostic::counted;
-use indexmap::IndexSet;
+use crate::product::{Figure, Projection};
+use crate::study::document::{Block, Cell, Number, Table};
+use crate::study::summary::first_sentence;
+use crate::study::{Document, Summary};
 
-/// A figure for a reader: thousands apart, rates in percent, and no more digits than mean something.
-pub fn number(value: f64, value_type: &Type) -> String {
-    match value_type {
-        Type::Amount(Unit { money: 0, time: -1, .. }) => format!("{}%", significant(value * 100.0, 6)),
-        Type::Boolean | Type::Date => value_type.show(value, &IndexSet::new()),
-        _ if value.abs() >= 1e15 || value.abs() < 1e3 => significant(value, if value.abs() < 1e-3 { 3 } else { 7 }),
-        _ => grouped(&format!("{value:.*}", if value.abs() < 1e6 { 2 } else { 0 })),
-    }
-}
-
-pub fn standard_error(figure: &Figure) -> String {
-    let shown = |error: f64| {
-        format!(
-            "± {}",
-            number(significant(error, 2).parse().unwrap_or(error), &figure.value_type).trim_end_matches(".00")
-        )
-    };
-    figure.standard_error().map(shown).unwrap_or_default()
-}
-
-fn grouped(digits: &str) -> String {
-    let (end, mut text) = (digits.find('.').unwrap_or(digits.len()), String::new());
-    for (position, character) in digits.char_indices() {
-        if position < end && (end - position).is_multiple_of(3) && text.ends_with(|last: char| last.is_ascii_digit()) {
-            text.push(' ');
-        }
-        text.push(character);
-    }
-    text
-}
+const LINE_WIDTH: usize = 110;
 
 /// Columns in line; those whose letter in `alignment` is `r` are set to the right.
 pub fn table(rows: &[Vec<String>], alignment: &str) -> String {
@@ -56,44 +28,86 @@ pub fn table(rows: &[Vec<String>], alignment: &str) -> String {
     rows.iter().map(line).collect()
 }
 
-/// "euro-savings with partial_guarantee: 40 steps from 2025-12-31, 2000 scenarios".
-pub fn heading(name: &str, run: &Run) -> String {
-    let with = if run.manifest.options.with.is_empty() {
-        String::new()
-    } else {
-        format!(" with {}", run.manifest.options.with.join(", "))
-    };
-    let scenarios = match run.scenarios.len() {
-        0 => "central path only".into(),
-        1 if run.manifest.scenarios > 1 => format!("scenario {} only", run.scenarios.end),
-        count => counted(count, "scenario"),
-    };
-    format!("{name}{with}: {} from {}, {scenarios}", counted(run.clock.steps, "step"), run.clock.date(0))
-}
-
-pub fn run(name: &str, projection: &Projection, run: &Run) -> String {
+pub fn run(summary: &Summary, projection: &Projection) -> String {
     let row = |figure: &Figure| {
-        let value = if figure.value_type.is_symbol() {
-            figure.value_type.show(figure.value, &projection.inputs.symbols)
-        } else {
-            number(figure.value, &figure.value_type)
+        let value = match figure.value_type.is_symbol() {
+            true => figure.value_type.show(figure.value, &projection.inputs.symbols),
+            false => number::value(&Number::of(figure)),
         };
         vec![
             figure.name.clone(),
             value,
-            standard_error(figure),
-            figure.description.split_inclusive(". ").next().unwrap_or_default().trim().to_owned(),
+            number::error(&Number::of(figure)),
+            first_sentence(&figure.description).to_owned(),
         ]
     };
-    let has_errors = run.figures.iter().any(|figure| figure.standard_error().is_some());
-    let headings = ["result", "value", if has_errors { "standard error" } else { "" }].map(String::from).to_vec();
-    let rows: Vec<Vec<String>> = std::iter::once(headings).chain(run.figures.iter().map(row)).collect();
-    let body = if run.figures.is_empty() {
+    let mut rows: Vec<Vec<String>> = summary.figures.iter().map(row).collect();
+    let has_errors = rows.iter().any(|row| !row[2].is_empty());
+    rows.insert(0, ["result", "value", if has_errors { "standard error" } else { "" }].map(String::from).to_vec());
+    let body = if rows.len() == 1 {
         "  The product has no result. Add one: `result name = mean(total(...))`.\n".into()
     } else {
         table(&rows, "lrrl")
     };
-    format!("{}\n\n{body}", heading(name, run))
+    format!("{}: {}\n\n{body}", summary.label(), summary.extent())
+}
+
+/// Everything but the charts. `with_headlines` is false where a table repeats them.
+pub fn document(document: &Document, with_headlines: bool) -> String {
+    let block = |block: &Block| match block {
+        Block::Heading(text) => Some(format!("{text}\n{}\n", "-".repeat(text.chars().count()))),
+        Block::Text(text) => Some(wrapped(text)),
+        Block::Headline(headlines) if with_headlines => {
+            let rows = headlines.iter().map(|line| {
+                vec![line.label.clone(), number::value(&line.number), number::error(&line.number), line.note.clone()]
+            });
+            Some(table(&Vec::from_iter(rows), "lrll"))
+        }
+        Block::Table(own) => Some(format!("{}\n{}", own.title, figures(own))),
+        Block::Changes(changes) => {
+            let side =
+                |sign: &str, text: &str| text.lines().map(|line| format!("    {sign} {line}\n")).collect::<String>();
+            let lines = changes.iter().map(|change| {
+                format!(
+                    "  {}, in {}\n{}{}",
+                    change.name,
+                    change.source,
+                    side("-", &change.before),
+                    side("+", &change.after)
+                )
+            });
+            Some(format!("Definitions that changed\n{}", lines.collect::<String>()))
+        }
+        Block::Headline(_) | Block::Chart(_) => None,
+    };
+    let title = format!("{}\n{}", document.title, wrapped(&document.subtitle).trim_start());
+    std::iter::once(title).chain(document.blocks.iter().filter_map(block)).collect::<Vec<_>>().join("\n")
+}
+
+/// Each column is followed by one for its standard errors, which takes no room if there are none.
+fn figures(own: &Table) -> String {
+    let pair = |cell: &Cell| match cell {
+        Cell::Text(text) => [text.clone(), String::new()],
+        Cell::Number(figure) => [number::value(figure), number::error(figure)],
+    };
+    let headings = own.columns.iter().flat_map(|column| [column.clone(), String::new()]).collect();
+    let rows: Vec<Vec<String>> =
+        std::iter::once(headings).chain(own.rows.iter().map(|row| row.iter().flat_map(pair).collect())).collect();
+    table(
+        &rows,
+        &(0..own.columns.len()).map(|column| if own.is_numeric(column) { "rl" } else { "ll" }).collect::<String>(),
+    )
+}
+
+fn wrapped(text: &str) -> String {
+    let mut lines = vec![String::new()];
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|line| line.chars().count() + word.len() < LINE_WIDTH) {
+            Some(line) => *line += &format!("{}{word}", if line.is_empty() { "" } else { " " }),
+            None => lines.push(word.into()),
+        }
+    }
+    lines.join("\n") + "\n"
 }
 
 pub fn explanation(node: &Node) -> String {

@@ -12,8 +12,6 @@ use crate::syntax::ast::{self, Call, Operator};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Span;
 
-const LONGEST_LAG: f64 = 1200.0;
-
 /// Each built-in function: how it is called, and what it gives.
 pub const BUILT_IN_FUNCTIONS: [(&str, &str); 33] = [
     ("previous(x)", "The value one step earlier; `previous(x, 3)` goes three steps back."),
@@ -151,7 +149,10 @@ impl Checker<'_> {
             "month_of" => unary(Unary::MonthOf, Type::Date),
             "day_of" => unary(Unary::DayOf, Type::Date),
             "zero_coupon" => (Form::ZeroCoupon(self.conform(first, &Type::Amount(YEARS), "a maturity")), Type::NUMBER),
-            "previous" => (Form::Previous(first, arguments.get(1).map_or(Ok(1), |lag| self.lag(*lag))?), first_type),
+            "previous" => {
+                let lag = arguments.get(1).copied().unwrap_or_else(|| self.constant(1.0, Type::NUMBER, span));
+                (Form::Previous(first, self.conform(lag, &Type::NUMBER, "a number of steps")), first_type)
+            }
             "next" => (Form::Next(first), first_type),
             "opening" => (Form::Opening(first), first_type),
             "final" => (Form::Final(first), first_type),
@@ -186,21 +187,6 @@ impl Checker<'_> {
         Ok(arguments[1..].iter().fold(arguments[0], combine))
     }
 
-    fn lag(&self, lag: TermId) -> Result<usize, Diagnostic> {
-        match self.term(lag).form {
-            Form::Constant(steps)
-                if steps.fract() == 0.0
-                    && (1.0..=LONGEST_LAG).contains(&steps)
-                    && self.type_at(lag) == Type::NUMBER =>
-            {
-                Ok(steps as usize)
-            }
-            _ => Err(error(format!("`previous` goes back a number of steps, from 1 to {LONGEST_LAG}"))
-                .at(&self.term(lag).span)
-                .hint("write the number out: `previous(x, 12)`")),
-        }
-    }
-
     fn root_type(&mut self, term: TermId) -> Result<Type, Diagnostic> {
         Ok(match self.amount(term, "given to `sqrt`")? {
             None => self.type_at(term),
@@ -229,12 +215,12 @@ impl Checker<'_> {
     }
 
     fn statistic(&mut self, name: &str, call: &Call, scope: &Scope, span: &Span) -> Typed {
-        if !scope.in_result || !scope.locals.iter().all(|(local, _)| local == "original") {
-            return Err(error(format!("`{name}` looks across scenarios, so it stands only at the top of a result"))
-                .at(span)
-                .hint(
-                    "write `result name = mean(...)`; for a mean over rows, write `average(policy.x, policy.weight)`",
-                ));
+        if !scope.in_result {
+            return Err(error(format!(
+                "`{name}` looks across scenarios, so it stands only in a result, outside any other such function"
+            ))
+            .at(span)
+            .hint("write `result name = mean(...)`; for a mean over rows, write `average(policy.x, policy.weight)`"));
         }
         let inner = Scope::of(scope.entity);
         let mut term = self.expression(&call.arguments[0], &inner);

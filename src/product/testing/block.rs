@@ -37,7 +37,7 @@ pub fn run(test: &Test, library: &Library, product: Option<&Product>, coverage: 
         Some(_) => projection
             .run(&Detail::default(), &mut |_| {})
             .and_then(|run| {
-                evaluator.statistics = projection.statistics(&run.central, &run.samples)?;
+                evaluator.statistics = projection.statistics(&run.samples, 0..0)?;
                 Ok(run.warnings)
             })
             .unwrap_or_else(|faults| faults.0),
@@ -131,7 +131,7 @@ fn whole(test: &Test, product: &Product) -> Outcome<Projection> {
     let options = Options::default();
     let mut composed = product.compose(&options)?;
     state(test, &mut composed.recipe)?;
-    product.project(composed, &options)
+    product.project(composed.model()?, composed, &options)
 }
 
 /// What a test composes: the rules that it names or, if it names none, the product beside it.
@@ -168,9 +168,10 @@ fn alone(test: &Test, library: &Library) -> Outcome<Projection> {
         seed: 0,
         antithetic: false,
     };
-    let (economy, manifest) = (Economy { generator, draws: vec![], scenarios: 0 }, Manifest::default());
+    let (economy, manifest) = (Economy { generator, stored: None, draws: vec![], scenarios: 0 }, Manifest::default());
     Ok(Projection {
-        model,
+        model: Arc::new(model),
+        files: Arc::default(),
         inputs,
         economy,
         clock,
@@ -213,10 +214,9 @@ fn rows(test: &Test, model: &Model) -> Outcome<Vec<Arc<Rows>>> {
 /// Evaluates the statistics and the checks. Those that read an input which the test does not give are passed over.
 fn breaches(projection: &Projection, evaluator: &mut Evaluator) -> Vec<Diagnostic> {
     let (model, run) = (&projection.model, (projection.clock, Scenario::Central));
-    for statistic in &model.statistics {
-        let rows = 0..projection.inputs.rows[statistic.entity].len();
-        let value = evaluator.over_rows(model::operation::Binary::Add, statistic.entity, rows, statistic.term, 0);
-        evaluator.statistics.push(value.unwrap_or(f64::NAN));
+    for (position, statistic) in model.statistics.iter().enumerate() {
+        let values = evaluator.statistic(position, 0..projection.inputs.rows[statistic.entity].len());
+        evaluator.statistics.push(values);
     }
     let cases = model
         .checks
@@ -309,7 +309,7 @@ fn cause(evaluator: &mut Evaluator, fault: Fault) -> Fault {
     let statistic = &evaluator.model.statistics[position];
     let rows = 0..evaluator.inputs.rows[statistic.entity].len();
     evaluator
-        .over_rows(model::operation::Binary::Add, statistic.entity, rows, statistic.term, 0)
+        .over_rows(model::operation::Binary::Add, statistic.entity, rows, statistic.term, fault.point.step)
         .err()
         .map_or(fault, |inner| *inner)
 }

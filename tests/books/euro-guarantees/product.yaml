@@ -3,6 +3,7 @@ description: The reference book for guarantees and the minimum participation, on
 
 rules: [euro_fund, target_rate_crediting, flat_deaths, flat_lapses, dynamic_lapses, steady_gain_realisation]
 amendments: [without_excess_guarantees]
+main_result: pvfp
 
 valuation_date: 2020-12-31
 horizon: 30 years

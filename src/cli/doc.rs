@@ -1,0 +1,37 @@
+//! `avenant doc`.
+
+use super::common::Common;
+use super::console;
+use super::publish::sparing;
+use crate::report::html;
+use crate::study::outline::outline;
+use crate::syntax::diagnostic::Outcome;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder, a YAML file or the name of a built-in product
+    product: String,
+    /// The page to write. Without it, the page is printed; on a terminal, it is written to PRODUCT.html if that is free
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Outcome<()> {
+        let (product, projection) = self.common.prepare(&self.product)?;
+        let outline = outline(&product, &projection)?;
+        let page =
+            if self.common.json { format!("{:#}\n", serde_json::json!(outline)) } else { html::product(&outline)? };
+        let usual = Some(PathBuf::from(format!("{}.html", product.name)))
+            .filter(|path| std::io::stdout().is_terminal() && !path.exists() && !self.common.json);
+        let Some(path) = self.out.or(usual) else { return console::print(&page) };
+        let mut outputs = sparing(&product.files);
+        outputs.add_text(&path, page)?;
+        outputs.commit()?;
+        console::print(&format!("wrote {}\n", path.display()))
+    }
+}

@@ -1,0 +1,74 @@
+//! `avenant study` and `avenant solvency`.
+
+use super::common::Common;
+use super::publish::{Report, printed, runner, sparing};
+use crate::data::Location;
+use crate::product::{Files, Product};
+use crate::study::{SOLVENCY_STUDY, script};
+use crate::syntax::diagnostic::{Outcome, listed, warning};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Script {
+    /// A Rhai file, or a built-in study as PRODUCT/NAME.rhai
+    file: String,
+    /// The product that the script's `product()` stands for; the one beside it by default
+    #[arg(long, value_name = "PRODUCT")]
+    product: Option<String>,
+    /// The folder for the data files that the study saves
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    report: Report,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+pub struct Solvency {
+    /// A folder, a YAML file or the name of a built-in product
+    product: String,
+    #[command(flatten)]
+    report: Report,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Solvency {
+    pub fn execute(self) -> Outcome<()> {
+        Script {
+            file: SOLVENCY_STUDY.into(),
+            product: Some(self.product),
+            out: None,
+            report: self.report,
+            common: self.common,
+        }
+        .execute()
+    }
+}
+
+impl Script {
+    pub fn execute(self) -> Outcome<()> {
+        self.common.start_threads()?;
+        let (files, runner, own) = (Files::for_many_runs(), runner(false), Location::here().join(&self.file));
+        let built_in = Location::BuiltIn(format!("products/{}", self.file.trim_start_matches("products/")));
+        let location = if !own.is_file() && built_in.is_file() { built_in } else { own };
+        let subject = self.product.as_ref().map(|name| Product::load(name, files.clone())).transpose()?;
+        let (document, failures) = script::run(&location, subject, &self.common.options(), files.clone(), &runner)?;
+        let mut outputs = sparing(&files);
+        match &self.out {
+            Some(folder) => {
+                document.files.iter().try_for_each(|(name, text)| outputs.add_text(&folder.join(name), text))?
+            }
+            None if document.files.is_empty() => {}
+            None => super::console::tell(&format!(
+                "note: `--out DIR` would also write {}\n",
+                listed(document.files.iter().map(|(name, _)| name), "and")
+            )),
+        }
+        let mut warnings = runner.finish();
+        warnings.extend((!failures.0.is_empty()).then(|| warning("some assertions of this study fail")));
+        self.report.publish(&document, warnings, outputs, printed(&document, self.common.json))?;
+        failures.or(())
+    }
+}
