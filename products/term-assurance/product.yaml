@@ -18,3 +18,7 @@ data:
     file: premium_rates.csv
     columns: {term: policy_term}
   spot_rate: discount.csv
+
+snapshots:
+  base:
+  broker: {with: [broker_tariff]}

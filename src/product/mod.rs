@@ -14,6 +14,8 @@ mod library;
 mod manifest;
 mod options;
 mod prepare;
+#[cfg(test)]
+mod property_tests;
 mod run;
 pub mod scenario_set;
 pub mod scripts;

@@ -19,7 +19,7 @@ pub fn value(number: &Number) -> String {
             significant(value, 3)
         }
         (_, Some(error)) => format!("{value:.*}", (2.0 - error.log10().floor()).clamp(0.0, 9.0) as usize),
-        (Style::Percent, _) => significant(value, 4),
+        (Style::Percent, _) => significant(value, if number.is_signed { 3 } else { 4 }),
         _ if value.abs() < 1e3 || value.fract() == 0.0 => significant(value, if value.abs() < 1e3 { 7 } else { 15 }),
         _ => format!("{value:.*}", if value.abs() < 1e6 { 2 } else { 0 }),
     };

@@ -72,6 +72,8 @@ impl<'a> Formatter<'a> {
         self.output += &format!("{}{}{gap}{comment}\n", INDENT.repeat(self.indent), spaced(&tokens, self.previous));
         for token in tokens {
             match token {
+                // A heading may take two lines; its block is indented as if it took one.
+                "{" if self.open.is_empty() && self.previous != "=" => self.open.push((0, true)),
                 "{" | "(" | "[" => self.open.push((self.indent, token == "{" && self.previous != "=")),
                 "}" | ")" | "]" => drop(self.open.pop()),
                 _ => {}

@@ -41,7 +41,7 @@ pub fn register(engine: &mut Engine, study: &Arc<Study>) {
     writer!("result", |document, name: &str, value: Dynamic| keep(document, name, &value)?);
     writer!("headline", |document, name: &str, value: Dynamic, note: &str| {
         keep(document, name, &value)?;
-        document.headline(name, Number::of(&figure(&value)?), note)
+        document.headline(&name.replace('_', " "), Number::of(&figure(&value)?), note)
     });
     writer!("table", |document, title: &str, columns: Dynamic, rows: Array| {
         let rows: Vec<Vec<Cell>> =

@@ -1,0 +1,15 @@
+//! The `avenant` command, run on the shipped rules and on small products of the tests' own.
+
+// A test fails by panicking, in its helpers too.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod authoring;
+mod docs;
+mod editor;
+mod errors;
+mod impact;
+mod library;
+mod running;
+mod scenario_sets;
+#[path = "../support/mod.rs"]
+mod support;

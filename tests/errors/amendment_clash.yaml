@@ -1,0 +1,1 @@
+#$ run one-year --with net_guarantee --with gross_guarantee

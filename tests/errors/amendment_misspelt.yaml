@@ -1,0 +1,1 @@
+#$ run one-year --with a132_11_amendd

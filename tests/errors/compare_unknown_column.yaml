@@ -1,0 +1,1 @@
+#$ compare euro-savings --scenarios 0 --change gross_guarantee --by chanel

@@ -1,0 +1,1 @@
+#$ compare one-year --change gross_guarantee --result margn

@@ -1,0 +1,4 @@
+#$ run euro-savings --curve curve.csv
+#--- curve.csv
+maturity,rate
+1,2.5

@@ -1,0 +1,1 @@
+#$ run euro-savings --volatility-adjustment

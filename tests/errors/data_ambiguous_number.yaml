@@ -1,0 +1,4 @@
+#$ check euro-savings --data holding=holdings.csv
+#--- holdings.csv
+class;opening_market_value;opening_book_value
+equity;1,234;1000

@@ -1,0 +1,2 @@
+#$ check euro-savings --data holding=holdings.csv --data bond=holding.csv
+#--- holdings.csv

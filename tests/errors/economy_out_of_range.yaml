@@ -1,0 +1,3 @@
+extends: euro-savings
+economy:
+  indices: {equity_index: {volatility: 15}}

@@ -1,0 +1,1 @@
+#$ run guaranteed-savings --scenarios 100

@@ -1,0 +1,3 @@
+extends: euro-savings
+economy:
+  rates: {model: annual, volatility: 1%, mean_reversion: 5%}

@@ -1,0 +1,1 @@
+#$ explain one-year ppb_vintage[9]

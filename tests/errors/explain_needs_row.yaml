@@ -1,0 +1,1 @@
+#$ explain euro-savings lapse_rate

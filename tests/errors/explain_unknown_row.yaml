@@ -1,0 +1,1 @@
+#$ explain euro-savings policy.reserve --row X

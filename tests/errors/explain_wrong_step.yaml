@@ -1,0 +1,1 @@
+#$ explain one-year margin --step 2

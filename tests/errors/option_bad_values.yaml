@@ -1,0 +1,1 @@
+#$ run one-year --set guarantee=nett --set opening_reserve=5%

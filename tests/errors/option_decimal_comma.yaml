@@ -1,0 +1,1 @@
+#$ run one-year --set financial_yield=1,5%

@@ -1,0 +1,1 @@
+#$ run one-year --set finacial_yield=1%

@@ -1,0 +1,1 @@
+#$ run one-year --set profit_share=95

@@ -1,0 +1,1 @@
+#$ run euro-savings --scenarios 99999999999

@@ -1,0 +1,1 @@
+#$ run euro-savings --scenario 2001

@@ -1,0 +1,1 @@
+#$ run euro-savings --set opening_cash=0

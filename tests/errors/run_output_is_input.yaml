@@ -1,0 +1,2 @@
+#$ doc faulty.yaml --out faulty.yaml
+extends: one-year

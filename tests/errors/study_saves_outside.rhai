@@ -1,0 +1,2 @@
+//$ study faulty.rhai --out saved
+save("../rows.csv", [#{id: 1}]);

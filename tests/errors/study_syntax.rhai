@@ -1,0 +1,2 @@
+//$ study faulty.rhai
+let base = product("one-year".run();

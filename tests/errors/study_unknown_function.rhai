@@ -1,0 +1,2 @@
+//$ study faulty.rhai
+product("one-year").amends("net_guarantee");

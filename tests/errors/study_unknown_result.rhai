@@ -1,0 +1,3 @@
+//$ study faulty.rhai
+let base = product("one-year").run();
+print(base.margn);

@@ -1,0 +1,5 @@
+extends: one-year
+data: {policy: policies.csv}
+#--- policies.csv
+id,technical_rate
+A,0.01

@@ -1,0 +1,2 @@
+extends: one-year
+horizon: 18 months

@@ -1,0 +1,2 @@
+rules: [a, b
+horizon: 1 year

@@ -1,0 +1,3 @@
+extends: euro-savings
+economy:
+  rates: {model: hull_white}

@@ -1,0 +1,2 @@
+rules: [savings_reserve]
+horizn: 1 year

@@ -1,0 +1,4 @@
+extends: one-year
+parameters:
+  profit_shar: 90%
+  charge_rate: 2% per month

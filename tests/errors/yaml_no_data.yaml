@@ -1,0 +1,2 @@
+extends: one-year
+rules: [deaths_from_table]

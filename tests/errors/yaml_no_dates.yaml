@@ -1,0 +1,1 @@
+rules: [no_exits]

@@ -1,0 +1,2 @@
+extends: one-year
+rules: [guarantee_limits]

@@ -1,0 +1,4 @@
+extends: one-year
+parameters:
+  profit_share: 90%
+  profit_share: 95%
