@@ -18,6 +18,8 @@ amendments:
   - indexed_expenses
   - annuity_phase
 
+main_result: tvog
+
 valuation_date: 2025-12-31
 horizon: 60 years
 
@@ -32,6 +34,7 @@ parameters:
   property_weight: 5%
   cash_weight: 4%
   tax_rate: 25%
+  rates_are_normal: true              # for the closed form
   defence_rounds: 12
 
 data:
@@ -66,7 +69,7 @@ economy:
       rates: {1: 1.2%, 10: 1.6%, 20: 1.7%}
       ultimate_forward_rate: 2%
       convergence_speed: 0.1
-  scenarios: 4000
+  scenarios: 2000
   rates: {model: hull_white, mean_reversion: 5%, volatility: 0.7%}
   indices:
     equity_index: {volatility: 15%, correlations: {rates: 0.2}}

@@ -4,6 +4,8 @@ description: The reference fund for the time value of options and guarantees, on
 rules: [euro_fund, flat_deaths, flat_lapses, satisfaction_lapses, option_flows]
 amendments: [management_actions, yearly_participation_account, capitalisation_reserve_in_profits, fresh_opening_ppb]
 
+main_result: tvog
+
 valuation_date: 2025-12-31
 horizon: 30 years
 
