@@ -1,5 +1,5 @@
 format: 1
-description: One year of a fund that is all in equities and realises every gain, so that its guarantee has a known price.
+description: One year of a fund in equities that realises every gain, so that its guarantee has a known price.
 rules: [euro_fund, immediate_crediting, flat_deaths, flat_lapses, dynamic_lapses, steady_gain_realisation]
 valuation_date: 2025-12-31
 horizon: 1 year
