@@ -37,6 +37,9 @@ pub struct Common {
     /// Apply the law of this date, and not that of the valuation date
     #[arg(long, value_name = "YYYY-MM-DD")]
     law_date: Option<String>,
+    /// Compute only this result, without outputs or warnings; may be repeated
+    #[arg(long, value_name = "RESULT", value_delimiter = ',')]
+    only: Vec<String>,
     /// The number of threads; one for each core by default. Results do not depend on it
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: Option<usize>,
@@ -66,9 +69,10 @@ impl Common {
             volatility_adjustment: self.volatility_adjustment,
             scenarios: self.scenarios,
             seed: self.seed,
+            only: self.only.clone(),
             scenario_file: self.scenario_file.clone(),
             law_date: self.law_date.clone(),
-            tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd },
+            tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd, ..Tuning::default() },
             ..Options::default()
         }
     }

@@ -9,9 +9,12 @@ mod explain;
 mod format;
 mod library;
 mod new;
+mod profile;
 mod publish;
+mod rerun;
 mod run;
 mod scenarios;
+mod shards;
 mod study;
 mod sweep;
 mod test;
@@ -37,6 +40,10 @@ struct CommandLine {
 enum Command {
     /// Project and value a product
     Run(run::Arguments),
+    /// Run again what a run folder records, and say if an input or a result has changed
+    Rerun(rerun::Arguments),
+    /// Join the parts that `run --shard` wrote into one run
+    Merge(shards::Merge),
     /// Measure the impact of changes, or compare two products or two run folders
     Compare(compare::Arguments),
     /// Run a product over a grid of parameters, or seek the value that meets a goal
@@ -94,6 +101,8 @@ impl CommandLine {
 ///
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    // A host that has its own handler keeps it.
+    _ = ctrlc::try_set_handler(|| crate::report::output::abandon());
     let outcome = match CommandLine::try_parse_from(arguments).and_then(CommandLine::verified) {
         Ok(line) => execute(line.command),
         Err(usage) => {
@@ -107,6 +116,8 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> 
 fn execute(command: Command) -> Outcome<()> {
     match command {
         Command::Run(arguments) => arguments.execute(),
+        Command::Rerun(arguments) => arguments.execute(),
+        Command::Merge(arguments) => arguments.execute(),
         Command::Compare(arguments) => arguments.execute(),
         Command::Sweep(arguments) => arguments.execute(),
         Command::Study(arguments) => arguments.execute(),

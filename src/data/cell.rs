@@ -139,6 +139,55 @@ mod tests {
     }
 
     #[test]
+    fn a_number_or_a_date_is_read_back_from_any_of_its_spellings_and_never_as_another() {
+        use rand::{RngExt, SeedableRng};
+        let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let (whole, decimals) = (
+                random.random_range(0..10u64.pow(random.clone().random_range(1..12))),
+                random.random_range(0..10_000u32),
+            );
+            let (decimal, point, marks) = if random.random() {
+                (Point, ".", ["", ",", " ", "'"])
+            } else {
+                (Comma, ",", ["", ".", "\u{A0}", "\u{202F}"])
+            };
+            let groups: Vec<String> = whole
+                .to_string()
+                .as_bytes()
+                .rchunks(3)
+                .rev()
+                .map(|group| String::from_utf8_lossy(group).into())
+                .collect();
+            let (sign, (unit, exponent)) = (
+                ["", "-", "+"][random.random_range(0..3u32) as usize],
+                [("", 0), (" €", 0), (" %", -2)][random.random_range(0..3u32) as usize],
+            );
+            let text =
+                format!("{sign}{}{point}{decimals}{unit}", groups.join(marks[random.random_range(0..4u32) as usize]));
+            assert_eq!(number(&text, decimal), format!("{sign}{whole}.{decimals}e{exponent}").parse().ok(), "{text}");
+            assert!(decimal_shown(&text).is_none_or(|shown| shown == decimal), "{text}");
+
+            let day = f64::from(random.random_range(-15_000..40_000));
+            let forms = [
+                ("%Y-%m-%d", DateOrder::MonthFirst),
+                ("%d/%m/%Y", DateOrder::DayFirst),
+                ("%-m/%-d/%Y", DateOrder::MonthFirst),
+                ("%d.%m.%Y 00:00", DateOrder::DayFirst),
+            ];
+            for (text, order) in
+                forms.map(|(form, order)| (calendar::date(day).unwrap().format(form).to_string(), order))
+            {
+                assert!(
+                    date(&text, order) == Some(day) && order_shown(&text).is_none_or(|shown| shown == order),
+                    "{text}"
+                );
+            }
+            assert_eq!(date(&(day + 25569.0).to_string(), DateOrder::DayFirst), Some(day));
+        }
+    }
+
+    #[test]
     fn what_is_not_a_number_is_refused() {
         for text in [
             "",

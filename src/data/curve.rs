@@ -14,7 +14,7 @@ pub fn read_curve(file: &File, with_volatility_adjustment: bool) -> Outcome<Vec<
     } else {
         ("RFR_spot_no_VA", "spot_no_va")
     };
-    if Sheet::is_workbook(file) {
+    if super::workbook::is_workbook(file) {
         match Sheet::read(file, Some(eiopa_sheet)) {
             Ok(sheet) => return euro_rates(&sheet),
             Err(fault) if Sheet::read(file, None).is_err() => {

@@ -5,9 +5,13 @@
 
 mod cell;
 mod curve;
+mod delimited;
 mod file;
+mod parquet;
 mod records;
 mod sheet;
+mod workbook;
+mod xtbml;
 
 pub use cell::{DateOrder, Decimal};
 pub use curve::read_curve;

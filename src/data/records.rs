@@ -8,8 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 
 const MOST_TITLE_ROWS: usize = 50;
 const MOST_FAULTS_IN_COLUMN: usize = 5;
-const TOTAL_WORDS: [&str; 9] =
-    ["total", "totaux", "totals", "total_general", "grand_total", "sous_total", "subtotal", "somme", "sum"];
+const TOTAL_WORDS: [&str; 6] = ["total", "totaux", "totals", "subtotal", "somme", "sum"];
 
 /// The conventions that the product states for a file. Those that it does not state are inferred.
 #[derive(Clone, Copy, Default)]
@@ -97,11 +96,19 @@ impl<'a> Records<'a> {
         let is_total = |text: &str| {
             text.len() < 30
                 && text.starts_with(['t', 'T', 's', 'S', 'g', 'G'])
-                && TOTAL_WORDS.contains(&normalised(text).as_str())
+                && normalised(text).split('_').take(2).any(|word| TOTAL_WORDS.contains(&word))
         };
         let mut faults = Faults::default();
         self.rows.retain(|&row| {
-            let is_left_out = filled(row).next().is_some_and(is_total) || sheet.cells(row).eq(sheet.cells(header));
+            // A policy may be named "Total Energies"; a row of totals has a bare label, or leaves cells empty.
+            let is_bare = |text: &str| {
+                normalised(text)
+                    .split('_')
+                    .all(|word| TOTAL_WORDS.contains(&word) || ["general", "grand", "sous"].contains(&word))
+            };
+            let is_summary =
+                |text: &str| is_total(text) && (is_bare(text) || filled(row).count() < filled(row - 1).count());
+            let is_left_out = filled(row).next().is_some_and(is_summary) || sheet.cells(row).eq(sheet.cells(header));
             if is_left_out {
                 self.notes.insert(format!("line {} left out as totals or headings", sheet.line(row)));
             } else if sheet.width(row) > sheet.width(header)

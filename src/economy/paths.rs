@@ -5,7 +5,7 @@ use super::{Curve, RateModel};
 use crate::engine::Paths;
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum Scenario {
     Central,
     /// Counted from 0 here, and from 1 for users, whose 0 is the central scenario.

@@ -4,6 +4,7 @@
 use super::inputs::{Inputs, Paths};
 use super::loops::bound;
 use super::search::Search;
+use super::sums::{self, LargeSums};
 use super::table::TableError;
 use crate::compile::FURTHEST_BOUND;
 use crate::compile::program::ROWS_IN_GROUP;
@@ -56,6 +57,9 @@ pub struct Evaluator<'a> {
     pub taken: Vec<[bool; 2]>,
     known: FxHashMap<(DefinitionId, usize, Vec<u64>), Vec<f64>>,
     remembered: usize,
+    /// Whether it goes through every row itself, however many there are.
+    pub is_unaided: bool,
+    large_sums: Option<LargeSums>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -74,6 +78,8 @@ impl<'a> Evaluator<'a> {
             taken,
             known,
             remembered: 0,
+            is_unaided: false,
+            large_sums: None,
         }
     }
 
@@ -206,9 +212,10 @@ impl<'a> Evaluator<'a> {
                 let first = self.run_start(restart, point)?;
                 (first..=point.step).try_fold(0.0, |sum, step| self.term(term, at(step)).map(|term| sum + term))?
             }
-            Form::Rows { operation, from, to, term } => {
-                self.over_rows(operation, from, self.rows_of(from, to, point), term, point.step)?
-            }
+            Form::Rows { operation, from, to, term } => match self.large_sum(id, point) {
+                Some(value) => value,
+                None => self.over_rows(operation, from, self.rows_of(from, to, point), term, point.step)?,
+            },
             Form::Range { operation, variable, low, high, term } => {
                 self.range(id, low, high, point)?.try_fold(operation.identity(), |so_far, index| {
                     self.with([(variable, index as f64)], |evaluator| evaluator.term(term, point))
@@ -228,6 +235,17 @@ impl<'a> Evaluator<'a> {
             }
             Form::Missing(ref name) => return fault(format!("`{name}` has no value"), "add it to the test's `given`"),
         })
+    }
+
+    /// A term's value for many rows of one entity at one step, where the interpreter can give them.
+    pub fn each_row(&self, term: TermId, points: &[Point]) -> Option<Vec<f64>> {
+        sums::each_row(self.model, self.inputs, self.paths?, term, points)
+    }
+
+    fn large_sum(&mut self, id: TermId, point: Point) -> Option<f64> {
+        let (model, inputs) = (self.model, self.inputs);
+        let paths = self.paths.filter(|_| !self.is_unaided && sums::is_large(model, inputs, id))?;
+        self.large_sums.get_or_insert_with(|| LargeSums::new(model, inputs, paths, id)).get(model, inputs, id, point)
     }
 
     pub fn step_before(&mut self, lag: TermId, point: Point) -> Result<usize, Box<Fault>> {

@@ -33,6 +33,7 @@ pub struct Place {
 }
 
 /// A copy of one slot for some of its rows.
+#[derive(serde::Deserialize, serde::Serialize)]
 pub struct Part {
     rows: Range<usize>,
     values: Vec<f64>,

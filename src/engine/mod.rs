@@ -11,23 +11,27 @@ mod interpreter;
 mod kernels;
 mod loops;
 mod memo;
+mod profile;
 mod search;
+mod sums;
 mod sweep;
 mod table;
 
 pub use evaluator::{Evaluator, Fault, Point};
 pub use inputs::{Inputs, Paths, Rows, Scripts};
+pub use profile::Profile;
 pub use search::Search;
 pub use table::{Table, TableError};
 
 use crate::compile::Plan;
-use crate::compile::program::{Program, ROWS_IN_GROUP};
+use crate::compile::program::{Program, ROWS_IN_GROUP, Split};
 use crate::model::Model;
 use crate::syntax::diagnostic::{Diagnostic, error};
-use frame::Frame;
+use frame::{Frame, Part};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use sweep::Machine;
 
 const USUAL_LANES: usize = 128;
@@ -39,12 +43,18 @@ pub fn lanes_are_scenarios(scenarios: usize) -> bool {
     scenarios >= 16
 }
 
-/// Choices that change the speed of a run and never its results.
-#[derive(Clone, Copy, Default)]
+/// Choices that change how a run goes, and never its results.
+#[derive(Clone, Default)]
 pub struct Tuning {
     pub block_size: Option<usize>,
     pub without_simd: bool,
+    /// Set from another thread, it ends the run with an error.
+    pub stop: Arc<AtomicBool>,
+    pub profile: Option<Arc<Profile>>,
 }
+
+/// What one group of rows gives back.
+pub type Group = Vec<Part>;
 
 /// The outputs of consecutive scenarios.
 pub struct Block {
@@ -57,7 +67,7 @@ pub struct Job<'a> {
     pub model: &'a Model,
     pub plan: &'a Plan,
     pub inputs: &'a Inputs,
-    pub tuning: Tuning,
+    pub tuning: &'a Tuning,
 }
 
 impl Job<'_> {
@@ -68,24 +78,60 @@ impl Job<'_> {
         paths: impl Fn(Range<usize>) -> Arc<P> + Sync,
         mut sink: impl FnMut(Block),
     ) -> Result<(), Diagnostic> {
-        let rows = self.inputs.counts();
-        let program = self.plan.assemble(self.model, &rows, lanes_are_scenarios(scenarios.len()));
-        let lanes = self.scenario_lanes(&program, scenarios.len())?;
+        if scenarios.is_empty() {
+            return Ok(());
+        }
+        let (program, lanes) = self.program(scenarios.len())?;
         let blocks: Vec<Range<usize>> =
             scenarios.clone().step_by(lanes).map(|first| first..scenarios.end.min(first + lanes)).collect();
-        for wave in blocks.chunks(4 * rayon::current_num_threads()) {
-            let done: Vec<Block> =
-                wave.par_iter().map(|block| self.block(&program, block.clone(), &*paths(block.clone()))).collect();
-            done.into_iter().for_each(&mut sink);
+        let run_block = |scenarios: &Range<usize>| {
+            let paths = paths(scenarios.clone());
+            let piece = Piece { job: self, program: &program, paths: &*paths, lanes: scenarios.len() };
+            Block { scenarios: scenarios.clone(), outputs: piece.outputs(None) }
+        };
+        for wave in blocks.chunks(8 * rayon::current_num_threads()) {
+            let done: Vec<Block> = wave.par_iter().with_max_len(1).map(run_block).collect();
+            self.unless_stopped(done)?.into_iter().for_each(&mut sink);
         }
         Ok(())
     }
 
-    fn scenario_lanes(&self, program: &Program, count: usize) -> Result<usize, Diagnostic> {
+    /// The values of each request in one scenario.
+    pub fn run_one(&self, paths: &dyn Paths) -> Result<Vec<Vec<f64>>, Diagnostic> {
+        self.unless_stopped(Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 }.outputs(None))
+    }
+
+    /// Runs some groups of rows in one scenario, if rows do not interact. `choose` is told how many groups there are.
+    pub fn run_groups(
+        &self,
+        paths: &dyn Paths,
+        choose: impl Fn(usize) -> Range<usize>,
+    ) -> Result<Option<Vec<Group>>, Diagnostic> {
+        let piece = Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 };
+        let groups = piece
+            .program
+            .split
+            .as_ref()
+            .map(|split| piece.groups(split, &piece.start().1, choose(piece.group_count(split))));
+        self.unless_stopped(groups)
+    }
+
+    /// As `run_one`, given all that `run_groups` gave.
+    pub fn merge_groups(&self, paths: &dyn Paths, groups: Vec<Group>) -> Result<Vec<Vec<f64>>, Diagnostic> {
+        self.unless_stopped(Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 }.outputs(Some(groups)))
+    }
+
+    fn unless_stopped<T>(&self, done: T) -> Result<T, Diagnostic> {
+        if self.tuning.stop.load(Ordering::Relaxed) { Err(error("the run was stopped")) } else { Ok(done) }
+    }
+
+    /// The program for this many scenarios, and the number of them in a block.
+    fn program(&self, count: usize) -> Result<(Program, usize), Diagnostic> {
+        let program = self.plan.assemble(self.model, &self.inputs.counts(), lanes_are_scenarios(count));
         let shared_out = count.div_ceil(rayon::current_num_threads()).next_multiple_of(8).min(USUAL_LANES);
         let mut lanes =
             if program.lanes_are_scenarios { self.tuning.block_size.unwrap_or(shared_out).max(1) } else { 1 };
-        let cells = |lanes| Frame::cells(program, self.inputs, lanes);
+        let cells = |lanes| Frame::cells(&program, self.inputs, lanes);
         while lanes > 1 && cells(lanes) > COMFORTABLE_CELLS * if lanes > 16 { 1 } else { 8 } {
             lanes /= 2;
         }
@@ -93,37 +139,65 @@ impl Job<'_> {
             let fault = error(format!("one scenario of this product needs {} GB of memory", cells(lanes) >> 27));
             return Err(fault.hint("shorten the horizon or the ranges of indices, or group the rows into model points"));
         }
-        Ok(lanes)
+        Ok((program, lanes))
+    }
+}
+
+/// The work on one block of scenarios.
+struct Piece<'a> {
+    job: &'a Job<'a>,
+    program: &'a Program,
+    paths: &'a dyn Paths,
+    lanes: usize,
+}
+
+impl<'a> Piece<'a> {
+    fn machine(&self) -> Machine<'a> {
+        Machine::new(&self.job.model.entities, self.program, self.job.inputs, self.paths, self.job.tuning, self.lanes)
     }
 
-    fn block(&self, program: &Program, scenarios: Range<usize>, paths: &dyn Paths) -> Block {
-        let machine = || Machine::new(&self.model.entities, program, self.inputs, paths, self.tuning, scenarios.len());
-        let mut main = machine();
+    fn start(&self) -> (Machine<'a>, Frame) {
+        let mut main = self.machine();
         let mut whole = main.frame(None);
-        main.run(&program.before, &mut whole);
-        if let Some(split) = &program.split {
-            let count = self.inputs.rows[split.entity].len();
-            let groups: Vec<Range<usize>> =
-                (0..count).step_by(ROWS_IN_GROUP).map(|first| first..count.min(first + ROWS_IN_GROUP)).collect();
+        main.run(&self.program.before, &mut whole);
+        (main, whole)
+    }
+
+    fn group_count(&self, split: &Split) -> usize {
+        self.job.inputs.rows[split.entity].len().div_ceil(ROWS_IN_GROUP)
+    }
+
+    fn groups(&self, split: &Split, whole: &Frame, groups: Range<usize>) -> Vec<Group> {
+        let run_group = |machine: &mut Machine, group: usize| {
+            let end = self.job.inputs.rows[split.entity].len().min((group + 1) * ROWS_IN_GROUP);
+            let mut frame = machine.frame(Some((split.entity, group * ROWS_IN_GROUP..end)));
+            split.imports.iter().for_each(|location| frame.import(whole, *location));
+            machine.run(&split.stages, &mut frame);
+            split.exports.iter().map(|(location, _)| frame.export(*location)).collect()
+        };
+        groups.into_par_iter().map_init(|| self.machine(), run_group).collect()
+    }
+
+    fn outputs(&self, given: Option<Vec<Group>>) -> Vec<Vec<f64>> {
+        let (mut main, mut whole) = self.start();
+        if let Some(split) = &self.program.split {
             for (location, operation) in &split.exports {
                 whole.fill(*location, operation.map_or(0.0, |operation| operation.identity()));
             }
-            for wave in groups.chunks(32 * rayon::current_num_threads()) {
-                let run_group = |machine: &mut Machine, group: &Range<usize>| {
-                    let mut frame = machine.frame(Some((split.entity, group.clone())));
-                    split.imports.iter().for_each(|location| frame.import(&whole, *location));
-                    machine.run(&split.stages, &mut frame);
-                    split.exports.iter().map(|(location, _)| frame.export(*location)).collect::<Vec<_>>()
-                };
-                let parts: Vec<_> = wave.par_iter().map_init(machine, run_group).collect();
-                for (part, (location, operation)) in parts.iter().flat_map(|group| group.iter().zip(&split.exports)) {
+            let merge = |whole: &mut Frame, groups: Vec<Group>| {
+                for (part, (location, operation)) in groups.iter().flat_map(|group| group.iter().zip(&split.exports)) {
                     whole.merge(*location, part, *operation);
                 }
+            };
+            let (count, wave) =
+                (if given.is_some() { 0 } else { self.group_count(split) }, 32 * rayon::current_num_threads());
+            merge(&mut whole, given.unwrap_or_default());
+            for first in (0..count).step_by(wave) {
+                let groups = self.groups(split, &whole, first..count.min(first + wave));
+                merge(&mut whole, groups);
             }
         }
-        main.run(&program.after, &mut whole);
-        let outputs =
-            program.outputs.iter().map(|(location, entity)| main.read_out(&whole, *location, *entity)).collect();
-        Block { scenarios, outputs }
+        main.run(&self.program.after, &mut whole);
+        self.program.outputs.iter().map(|(location, entity)| main.read_out(&whole, *location, *entity)).collect()
     }
 }

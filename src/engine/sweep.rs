@@ -4,9 +4,11 @@ use super::Tuning;
 use super::frame::Frame;
 use super::inputs::{Inputs, Paths};
 use super::interpreter::Interpreter;
+use super::profile::Stopwatch;
 use crate::compile::program::{Location, Pass, Program, ROWS_IN_GROUP, Stage, Sweep, Transfer};
 use crate::model::{Entities, EntityId};
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub struct Machine<'a> {
     entities: &'a Entities,
@@ -15,6 +17,8 @@ pub struct Machine<'a> {
     interpreter: Interpreter<'a>,
     scenario_lanes: usize,
     row_lanes: usize,
+    stop: &'a AtomicBool,
+    stopwatch: Option<Stopwatch<'a>>,
 }
 
 /// The part of a pass that one run of its tape covers.
@@ -32,12 +36,13 @@ impl<'a> Machine<'a> {
         program: &'a Program,
         inputs: &'a Inputs,
         paths: &'a dyn Paths,
-        tuning: Tuning,
+        tuning: &'a Tuning,
         scenario_lanes: usize,
     ) -> Self {
         let row_lanes = tuning.block_size.unwrap_or(ROWS_IN_GROUP).clamp(1, ROWS_IN_GROUP);
         let interpreter = Interpreter::new(program, inputs, paths, scenario_lanes, tuning.without_simd);
-        Machine { entities, program, inputs, interpreter, scenario_lanes, row_lanes }
+        let stopwatch = tuning.profile.as_ref().map(|profile| profile.stopwatch());
+        Machine { entities, program, inputs, interpreter, scenario_lanes, row_lanes, stop: &tuning.stop, stopwatch }
     }
 
     /// A frame for the whole book, or for one group of rows and their ancestors.
@@ -67,7 +72,7 @@ impl<'a> Machine<'a> {
         for stage in stages {
             stage.before_first.iter().for_each(|transfer| self.transfer(transfer, frame));
             let dates = if stage.sweep == Sweep::Once { 1 } else { self.inputs.last_step };
-            for turn in 0..dates {
+            for turn in (0..dates).take_while(|_| !self.stop.load(Ordering::Relaxed)) {
                 frame.date = if stage.sweep == Sweep::Backward { dates - 1 - turn } else { turn };
                 if let Some(cell) = frame.step_number {
                     frame.memory[cell] = (frame.date + 1) as f64;
@@ -95,7 +100,14 @@ impl<'a> Machine<'a> {
                 (this, following) = (parents[this] as usize, following.map(|row| parents[row] as usize));
             }
             let lanes = if pass.by_scenario { self.scenario_lanes } else { next - row };
-            self.interpreter.run(&pass.tape, frame, Span { by_scenario: pass.by_scenario, lanes, continuing });
+            let span = Span { by_scenario: pass.by_scenario, lanes, continuing };
+            match &mut self.stopwatch {
+                None => self.interpreter.run(&pass.tape, frame, span),
+                Some(stopwatch) => pass
+                    .tape
+                    .chunks(1)
+                    .for_each(|one| stopwatch.time(one[0].origin, || self.interpreter.run(one, frame, span))),
+            }
             row = next;
         }
     }

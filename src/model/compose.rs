@@ -27,6 +27,8 @@ pub struct Recipe {
     pub probes: Vec<Probe>,
     /// Entities that a test names, whether or not its rules do.
     pub entities: Vec<Name>,
+    /// If any are named, the other results, the outputs and the warnings are left out.
+    pub only_results: Vec<Name>,
     /// Whether inputs may be missing, as they are when a rule is tested or checked alone.
     pub is_partial: bool,
 }

@@ -31,6 +31,9 @@ pub type DefinitionId = usize;
 /// The entity above all others. It has one row, and holds what belongs to no entity.
 pub const ROOT: EntityId = 0;
 
+/// The tables that the product fills from its curve: the rates, and the volatility adjustment that they include.
+pub const CURVE_TABLES: [&str; 2] = ["opening_rate", "opening_adjustment"];
+
 pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
     let mut model = typing::check(library, compose::compose(library, recipe)?, recipe)?;
     timing::analyse(&mut model)?;

@@ -18,32 +18,35 @@ use std::sync::Arc;
 const MOST_SCENARIOS: usize = 10_000_000;
 const RATES: &str = "rates";
 
-/// The curve as quoted, before any amendment: the one given, else that of a stored set, else the product's.
-pub fn curve(
+/// The curve as quoted, before any amendment, and the same without its volatility adjustment. It is the one given,
+/// else that of a stored set, else the product's.
+pub fn curves(
     product: &Product,
     options: &Options,
     stored: Option<&ScenarioSet>,
     read: &mut Vec<Location>,
-) -> Outcome<Option<Curve>> {
-    if let Some(file) = &options.curve {
-        return curve_in(product, options.locate(file), options.volatility_adjustment, read).map(Some);
-    }
-    if let Some(set) = stored {
-        return Ok(Some(set.curve.clone()));
-    }
-    let Some((stated, part)) = product.stated(|specification| specification.economy.curve.as_ref()) else {
-        return Ok(None);
-    };
-    let with_adjustment = options.volatility_adjustment || stated.0.volatility_adjustment;
-    match &stated.0 {
-        CurveSpecification { file: Some(file), flat: None, smith_wilson: None, .. } => {
+) -> Outcome<Option<[Curve; 2]>> {
+    let stated = product.stated(|specification| specification.economy.curve.as_ref());
+    let is_own = options.curve.is_none() && stored.is_none();
+    let with_adjustment =
+        options.volatility_adjustment || is_own && stated.is_some_and(|(curve, _)| curve.0.volatility_adjustment);
+    let mut curve = |with_adjustment: bool| match (&options.curve, stored, stated.map(|(curve, part)| (&curve.0, part)))
+    {
+        (Some(file), ..) => curve_in(product, options.locate(file), with_adjustment, read).map(Some),
+        (None, Some(_), _) if with_adjustment => {
+            Err(error("a stored set has its own curve").hint("give EIOPA's workbook with `--curve` too").into())
+        }
+        (None, Some(set), _) => Ok(Some(set.curve.clone())),
+        (None, None, Some((CurveSpecification { file: Some(file), flat: None, smith_wilson: None, .. }, part))) => {
             let own = part.location.folder().join(file);
             let given = options.data.iter().rev().find_map(|folder| namesake(&options.locate(folder), &own));
-            curve_in(product, given.unwrap_or(own), with_adjustment, read)
+            curve_in(product, given.unwrap_or(own), with_adjustment, read).map(Some)
         }
-        other => Ok(described(other, &part.document, with_adjustment)?),
-    }
-    .map(Some)
+        (None, None, stated) => {
+            Ok(stated.map(|(curve, part)| described(curve, &part.document, with_adjustment)).transpose()?)
+        }
+    };
+    Ok(curve(with_adjustment)?.zip(curve(false)?).map(Into::into))
 }
 
 fn curve_in(product: &Product, location: Location, with_adjustment: bool, read: &mut Vec<Location>) -> Outcome<Curve> {
@@ -129,7 +132,7 @@ pub fn build(
         Ok(Index {
             name: (*name).to_owned(),
             volatility: within(index.volatility, 0.0, 1.5, &key("volatility"))?,
-            risk_premium,
+            risk_premium: if options.risk_neutral { 0.0 } else { risk_premium },
         })
     };
     let generator = Generator {

@@ -484,10 +484,12 @@ impl Explainer<'_> {
         walk: Walk,
         node: &mut Node,
     ) -> Traced<()> {
+        let points: Vec<Point> = cases.iter().map(|(point, _)| *point).collect();
+        let at_once = (noun == "row").then(|| self.evaluator.each_row(term, &points)).flatten();
         let values = cases
             .iter()
             .map(|(point, variable)| self.evaluator.with(*variable, |evaluator| evaluator.term(term, *point)));
-        let values = values.collect::<Traced<Vec<f64>>>()?;
+        let values = at_once.map_or_else(|| values.collect(), Ok)?;
         let text = self.projection.model.terms[term].span.one_line();
         for (point, variable) in largest(&values, operation, noun, node).into_iter().map(|position| cases[position]) {
             let walk =

@@ -70,3 +70,25 @@ impl Manifest {
         })
     }
 }
+
+impl Manifest {
+    /// The first thing that sets another run apart from this one. Files count by their contents, not by their paths.
+    pub fn difference(&self, other: &Manifest) -> Option<String> {
+        let file = self.inputs.iter().zip(other.inputs.values()).find(|((_, own), other)| own != other);
+        let parameter = self.parameters.iter().find(|(name, value)| other.parameters.get(*name) != Some(value));
+        let rest = |manifest: &Manifest| {
+            let Options { set, volatility_adjustment, law_date, risk_neutral, only, .. } = manifest.options.clone();
+            (set, volatility_adjustment, law_date, risk_neutral, only, manifest.inputs.len())
+        };
+        let differences = [
+            (self.version != other.version).then(|| format!("it was made by version {}", self.version)),
+            (self.amendments != other.amendments).then(|| "its amendments differ".into()),
+            file.map(|((path, _), _)| format!("{path} differs")),
+            (self.seed != other.seed).then(|| format!("its seed is {}", self.seed)),
+            (self.scenarios != other.scenarios).then(|| format!("it has {} scenarios", self.scenarios)),
+            parameter.map(|(name, value)| format!("its `{name}` is {value}")),
+            (rest(self) != rest(other)).then(|| "its options differ".into()),
+        ];
+        differences.into_iter().flatten().next()
+    }
+}

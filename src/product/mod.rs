@@ -4,11 +4,13 @@
 //! its data and its economy, all checked. Running a projection gives a [`Run`].
 
 mod book;
+mod checks;
 mod economy;
 mod estimate;
 pub mod explain;
 pub mod faults;
 mod files;
+mod gather;
 pub mod inspect;
 mod library;
 mod manifest;
@@ -16,11 +18,14 @@ mod options;
 mod prepare;
 #[cfg(test)]
 mod property_tests;
+mod requests;
 mod run;
 pub mod scenario_set;
 pub mod scripts;
+mod shard;
 pub mod specification;
 mod tables;
+mod tally;
 pub mod testing;
 mod yaml;
 
@@ -31,6 +36,7 @@ pub use manifest::Manifest;
 pub use options::Options;
 pub use prepare::{Clock, Projection};
 pub use run::{Detail, Output, Run};
+pub use shard::{Shard, Share};
 
 use crate::data::Location;
 use crate::syntax::ast;

@@ -40,6 +40,12 @@ pub struct Options {
     /// A set of scenarios in place of those that the product generates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scenario_file: Option<String>,
+    /// Whether to set every risk premium to zero.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub risk_neutral: bool,
+    /// The only results to compute. Outputs and warnings are then left out too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub only: Vec<String>,
     /// The files in memory that the paths above may name.
     #[serde(skip)]
     pub in_memory: Vec<Location>,

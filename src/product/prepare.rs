@@ -63,7 +63,15 @@ impl Product {
         let parts: Vec<String> = self.parts.iter().map(|part| part.location.to_string()).collect();
         let key = format!(
             "{:?}",
-            (parts, &options.with, &options.set, &options.law_date, &options.data, options.by_row.keys())
+            (
+                parts,
+                &options.with,
+                &options.set,
+                &options.law_date,
+                &options.data,
+                &options.only,
+                options.by_row.keys()
+            )
         );
         let model = self.files.model(key, || composed.model())?;
         self.project(model, composed, options)
@@ -99,6 +107,7 @@ impl Product {
             composed.recipe.product_settings.retain(|earlier| earlier.path.name.text != given.name.text);
             composed.recipe.data_parameters.push(given);
         }
+        composed.recipe.only_results = options.only.iter().map(|name| Name::given("--only", name)).collect();
         let law_date = options.law_date.iter().map(|date| ("--law-date", "law_date", date));
         for (flag, name, value) in
             options.set.iter().map(|(name, value)| ("--set", name.as_str(), value)).chain(law_date)
@@ -186,7 +195,7 @@ impl Product {
             .map(|file| scenario_set::read(&self.files, &options.locate(file), &mut read))
             .transpose()?;
         let mut faults = Faults::default();
-        let curve = faults.keep(economy::curve(self, options, stored.as_deref(), &mut read));
+        let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read));
         let book = faults.keep(book::read(self, &model, &sources, options));
         let Some((curve, mut book)) = curve.zip(book) else { return Err(faults) };
         book.inputs.scripts = scripts::load(&model, &book.inputs.symbols, &self.files, &mut read)?;
@@ -194,7 +203,8 @@ impl Product {
         let clock = Clock::of(&model, &book.inputs)?;
         book.inputs.last_step = clock.steps;
         tables::tabulate(&model, &mut book.inputs);
-        let economy = economy::build(self, options, &model, &book, curve.as_ref(), stored, clock)?;
+        let economy =
+            economy::build(self, options, &model, &book, curve.as_ref().map(|[quoted, _]| quoted), stored, clock)?;
         read.extend(sources.iter().map(|source| source.location.clone()));
         let manifest = Manifest::new(self, options, &model, &book.inputs, &economy, &read)?;
         let warnings = model.warnings.iter().cloned().chain(book.warnings).collect();
@@ -208,7 +218,7 @@ impl Product {
             manifest,
             summaries,
             warnings,
-            tuning: options.tuning,
+            tuning: options.tuning.clone(),
             files: self.files.clone(),
         })
     }
@@ -263,10 +273,13 @@ impl Clock {
         Ok(Clock { valuation_date, steps_per_year, steps: steps as usize })
     }
 
+    /// The end of a step, in days since 1970.
+    pub fn day(&self, step: usize) -> f64 {
+        calendar::add_months(self.valuation_date, step as f64 * 12.0 / self.steps_per_year).unwrap_or(f64::NAN)
+    }
+
     pub fn date(&self, step: usize) -> String {
-        calendar::add_months(self.valuation_date, step as f64 * 12.0 / self.steps_per_year)
-            .map(calendar::show)
-            .unwrap_or_default()
+        calendar::show(self.day(step))
     }
 }
 

@@ -222,7 +222,7 @@ fn interpreted(
     threads: usize,
 ) -> Vec<Vec<Vec<f64>>> {
     let (mut all, names): (Vec<Vec<Vec<f64>>>, _) = (vec![], projection.series_names());
-    let job = Job { model: &projection.model, plan, inputs: &projection.inputs, tuning };
+    let job = Job { model: &projection.model, plan, inputs: &projection.inputs, tuning: &tuning };
     let run = || {
         job.run(
             0..scenarios,
@@ -277,12 +277,13 @@ fn the_two_evaluators_agree() {
             .collect();
         requests.retain(|_| author.below(3) > 0);
         let plan = Plan::new(model, &requests).unwrap();
-        let tuning = Tuning { block_size: Some(author.pick(&[1, 3, 8, 100])), without_simd: true };
-        let runs = [(21, Tuning::default(), 2), (21, tuning, 1), (2, Tuning::default(), 1), (2, tuning, 2)];
+        let tuning = Tuning { block_size: Some(author.pick(&[1, 3, 8, 100])), without_simd: true, ..Tuning::default() };
+        let runs = [(21, Tuning::default(), 2), (21, tuning.clone(), 1), (2, Tuning::default(), 1), (2, tuning, 2)];
         let runs = runs.map(|(scenarios, tuning, threads)| interpreted(&projection, &plan, scenarios, tuning, threads));
         for scenario in [1, 18] {
             let path = projection.path(Scenario::Drawn(scenario));
             let mut evaluator = Evaluator::new(model, &projection.inputs, Some(&path));
+            evaluator.is_unaided = true;
             for (position, request) in requests.iter().enumerate() {
                 let expected = evaluated(&mut evaluator, request);
                 let are_equal = |(fast, plain): (&f64, &f64)| fast == plain || !fast.is_finite() && plain.is_nan();

@@ -1,6 +1,6 @@
 //! The keys of `product.yaml`. Their comments are also the descriptions of the JSON Schema.
 
-use super::yaml::{Document, Rate, Short, Written};
+use super::yaml::{Document, Rate, Several, Short, Written};
 use crate::data::{DateOrder, Decimal};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use indexmap::IndexMap;
@@ -37,7 +37,7 @@ pub struct Specification {
     /// Values for parameters, or for a whole column. A bare number takes the parameter's unit.
     pub parameters: IndexMap<String, Written>,
     /// The file of each entity, table or series of draws; and under `parameters`, a file of names and values.
-    pub data: IndexMap<String, Short<DataFile>>,
+    pub data: IndexMap<String, Several<DataFile>>,
     /// The curve and the scenarios.
     pub economy: EconomySpecification,
     /// The cases that `avenant test` pins: for each name, the options of a run.
@@ -59,8 +59,16 @@ pub enum Step {
 pub struct DataFile {
     /// Its path from this folder, or `builtin:` and the path of a built-in file.
     pub file: String,
-    /// The sheet to read, if it is a workbook with several.
+    /// The sheet to read, if it is a workbook with several; for XTbML, the number of the table.
     pub sheet: Option<String>,
+    /// The cells to read, as A3:I115; for a text file, rows are its lines.
+    pub range: Option<String>,
+    /// Headings for a file, or a range, that has none.
+    #[serde(default)]
+    pub headings: Vec<String>,
+    /// For a table in several files: the keys that hold for this whole file.
+    #[serde(default)]
+    pub keys: IndexMap<String, Written>,
     /// The heading of each column that is not under its own name. A parameter listed here is read row by row.
     #[serde(default)]
     pub columns: IndexMap<String, Short<Mapping>>,

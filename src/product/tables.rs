@@ -4,27 +4,33 @@ use super::faults;
 use crate::data::Sheet;
 use crate::economy::Curve;
 use crate::engine::{Evaluator, Inputs, Point, Table, TableError};
-use crate::model::Model;
+use crate::model::{CURVE_TABLES, Model};
 use crate::syntax::ast::Matching;
 use crate::syntax::diagnostic::{Faults, Outcome, error};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The table through which rules read the opening curve, and amendments move it.
-pub const OPENING_RATE: &str = "opening_rate";
+pub const OPENING_RATE: &str = CURVE_TABLES[0];
 
-/// A table's columns as read, with the row of the sheet that each entry comes from.
+/// A table's keys and values as read, with the sheet and the row that each entry comes from.
 pub struct TableData {
     pub columns: Vec<Vec<f64>>,
-    pub sheet: Arc<Sheet>,
-    pub rows: Vec<usize>,
+    pub origins: Vec<(Arc<Sheet>, usize)>,
 }
 
+impl TableData {
+    pub fn new(keys: usize) -> TableData {
+        TableData { columns: vec![vec![]; keys + 1], origins: vec![] }
+    }
+}
+
+/// `curves` are the curve as quoted, and the same without its volatility adjustment.
 pub fn build(
     model: &Model,
     inputs: &mut Inputs,
     data: FxHashMap<usize, TableData>,
-    curve: Option<&Curve>,
+    curves: Option<&[Curve; 2]>,
 ) -> Outcome<()> {
     let mut faults = Faults::default();
     for (id, table) in model.tables.iter().enumerate() {
@@ -33,9 +39,11 @@ pub fn build(
             |term| evaluator.term(term, Point::START).map_err(|fault| faults::describe(model, inputs, &fault, None));
         let otherwise = table.otherwise.map(&mut evaluate).transpose()?;
         let mut columns = vec![vec![]; table.keys.len() + 1];
-        if let Some(curve) = curve.filter(|_| table.value.name == OPENING_RATE) {
-            columns =
-                vec![curve.maturities(), curve.maturities().into_iter().map(|maturity| curve.rate(maturity)).collect()];
+        if let Some([quoted, basic]) = curves.filter(|_| CURVE_TABLES.contains(&table.value.name.as_str())) {
+            let rate = |maturity| {
+                quoted.rate(maturity) - if table.value.name == OPENING_RATE { 0.0 } else { basic.rate(maturity) }
+            };
+            columns = vec![quoted.maturities(), quoted.maturities().into_iter().map(rate).collect()];
         }
         for (keys, value) in &table.rows {
             for (column, cell) in columns.iter_mut().zip(keys.iter().chain([value])) {
@@ -49,10 +57,12 @@ pub fn build(
             otherwise,
         )
         .map_err(|fault| match (fault, read) {
-            (TableError::Repeated(first, again), Some(TableData { sheet, rows, .. })) => {
-                error(format!("{}: these keys are also on line {}", sheet.place(rows[again]), sheet.line(rows[first])))
-                    .hint("keep one row for each key")
-            }
+            (TableError::Repeated(first, again), Some(TableData { origins, .. })) => error(format!(
+                "{}: these keys are also in {}",
+                origins[again].0.place(origins[again].1),
+                origins[first].0.place(origins[first].1)
+            ))
+            .hint("keep one row for each key"),
             (TableError::Repeated(first, again), None) => {
                 error(format!("two rows of `{}` have the same keys", table.value.name))
                     .label(&model.terms[table.rows[again].0[0]].span, "again here")

@@ -176,3 +176,46 @@ impl<T: JsonSchema> JsonSchema for Short<T> {
         json_schema!({"anyOf": [{"type": "string"}, generator.subschema_for::<T>()]})
     }
 }
+
+/// One [`Short`], or a list of them.
+#[derive(Clone, Debug)]
+pub struct Several<T>(pub Vec<T>);
+
+impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for Several<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Reader<T>(PhantomData<T>);
+        impl<'de, T: Deserialize<'de> + From<String>> Visitor<'de> for Reader<T> {
+            type Value = Vec<T>;
+
+            fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str("a name, keys, or a list of them")
+            }
+
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<T>, E> {
+                Ok(vec![T::from(text.to_owned())])
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Vec<T>, A::Error> {
+                Ok(vec![T::deserialize(de::value::MapAccessDeserializer::new(map))?])
+            }
+
+            fn visit_seq<A: de::SeqAccess<'de>>(self, items: A) -> Result<Vec<T>, A::Error> {
+                Ok(Vec::<Short<T>>::deserialize(de::value::SeqAccessDeserializer::new(items))?
+                    .into_iter()
+                    .map(|item| item.0)
+                    .collect())
+            }
+        }
+        deserializer.deserialize_any(Reader(PhantomData)).map(Several)
+    }
+}
+
+impl<T: JsonSchema> JsonSchema for Several<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("Several{}", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({"anyOf": [generator.subschema_for::<Short<T>>(), generator.subschema_for::<Vec<Short<T>>>()]})
+    }
+}

@@ -1,8 +1,8 @@
-//! The folder that `run --out` writes.
+//! The tables of a run, and the folder that `run --out` writes them to.
 
 use super::json;
-use super::output::{Outputs, csv_number, write_csv};
-use crate::data::as_csv_text;
+use super::output::Outputs;
+use super::tables::{Format, Table, Value};
 use crate::product::{Output, Projection, Run};
 use crate::study::{Summary, summary};
 use crate::syntax::diagnostic::Diagnostic;
@@ -10,43 +10,46 @@ use std::path::Path;
 
 pub const SUMMARY: &str = "run.json";
 
-type Rows<'a> = Box<dyn Iterator<Item = Vec<String>> + 'a>;
-
 pub fn write(
     folder: &Path,
+    format: Format,
     projection: &Projection,
     detail: &Summary,
     run: &Run,
     mut outputs: Outputs,
 ) -> Result<(), Diagnostic> {
-    let by_scenario = projection.by_scenario(run);
-    let mut tables =
-        vec![by_date("by_date", run, |output| &output.mean), by_date("by_date_central", run, |output| &output.central)];
-    let numbers = std::iter::once(0).chain(run.scenarios.clone().map(|position| position + 1));
-    let rows = numbers
-        .enumerate()
-        .map(|(at, number)| cells([number.to_string()], by_scenario.iter().map(|(_, values)| values[at])));
-    tables.push((
-        "by_scenario".into(),
-        headings(&["scenario"], by_scenario.iter().map(|(name, _)| name)),
-        Box::new(rows),
-    ));
-    for entity in projection.model.entities.ids() {
-        tables.extend([false, true].into_iter().filter_map(|dated| by_row(projection, run, entity, dated)));
-    }
-    let names: Vec<String> = tables.iter().map(|(name, ..)| format!("{name}.csv")).collect();
-    for (name, (_, headings, rows)) in names.iter().zip(tables) {
-        outputs.add(&folder.join(name), |file| write_csv(file, headings, rows))?;
+    let mut names = vec![];
+    for table in tables(projection, run) {
+        names.push(format!("{}.{}", table.name, format.extension()));
+        outputs.add(&folder.join(&names[names.len() - 1]), |file| format.write(table, file))?;
     }
     let mut summary = json::run(run);
     summary["files"] = names.clone().into();
-    outputs.add(&folder.join(summary::FILE), |file| Ok(serde_json::to_writer(file, detail)?))?;
+    // The manifest's paths start from here; with the detail asked for, it is all that `rerun` needs.
+    summary["directory"] = std::env::current_dir().unwrap_or_default().to_string_lossy().into();
+    summary["detail"] = serde_json::json!(run.detail);
     let earlier = earlier_files(folder);
+    outputs.add(&folder.join(summary::FILE), |file| Ok(serde_json::to_writer(file, detail)?))?;
     outputs.add_text(&folder.join(SUMMARY), json::text(&summary))?;
-    outputs.commit()?;
     // A table of an earlier run would be taken for part of this one.
-    earlier.iter().filter(|name| !names.contains(name)).for_each(|name| _ = std::fs::remove_file(folder.join(name)));
-    Ok(())
+    earlier.iter().filter(|name| !names.contains(name)).for_each(|name| outputs.remove(&folder.join(name)));
+    outputs.commit()
+}
+
+pub fn tables<'a>(projection: &'a Projection, run: &'a Run) -> Vec<Table<'a>> {
+    let by_scenario = projection.by_scenario(run);
+    let headings = headings(&["scenario"], by_scenario.iter().map(|(name, _)| name));
+    let numbers = std::iter::once(0).chain(run.scenarios.clone().map(|position| position + 1));
+    let rows = numbers
+        .enumerate()
+        .map(move |(at, number)| cells([Value::Count(number)], by_scenario.iter().map(|(_, values)| values[at])));
+    let mut tables =
+        vec![by_date("by_date", run, |output| &output.mean), by_date("by_date_central", run, |output| &output.central)];
+    tables.push(Table { name: "by_scenario".into(), headings, rows: Box::new(rows) });
+    for entity in projection.model.entities.ids() {
+        tables.extend([false, true].into_iter().filter_map(|dated| by_row(projection, run, entity, dated)));
+    }
+    tables
 }
 
 fn earlier_files(folder: &Path) -> Vec<String> {
@@ -61,27 +64,24 @@ fn headings<'a>(keys: &[&str], names: impl Iterator<Item = &'a String>) -> Vec<S
     keys.iter().map(|key| (*key).to_owned()).chain(names.cloned()).collect()
 }
 
-fn cells(keys: impl IntoIterator<Item = String>, values: impl Iterator<Item = f64>) -> Vec<String> {
-    keys.into_iter().chain(values.map(csv_number)).collect()
+fn cells<'a>(keys: impl IntoIterator<Item = Value<'a>>, values: impl Iterator<Item = f64>) -> Vec<Value<'a>> {
+    keys.into_iter().chain(values.map(Value::Number)).collect()
 }
 
-fn by_date<'a>(name: &str, run: &'a Run, values: fn(&Output) -> &Vec<f64>) -> (String, Vec<String>, Rows<'a>) {
-    let row = move |step: usize| {
-        cells([step.to_string(), run.clock.date(step)], run.by_date.iter().map(|output| values(output)[step - 1]))
-    };
-    (
-        name.into(),
-        headings(&["step", "date"], run.by_date.iter().map(|output| &output.name)),
-        Box::new((1..=run.clock.steps).map(row)),
-    )
+fn when<'a>(run: &Run, step: usize) -> [Value<'a>; 2] {
+    [Value::Count(step), Value::Date(run.clock.day(step))]
 }
 
-fn by_row<'a>(
-    projection: &'a Projection,
-    run: &'a Run,
-    entity: usize,
-    dated: bool,
-) -> Option<(String, Vec<String>, Rows<'a>)> {
+fn by_date<'a>(name: &str, run: &'a Run, values: fn(&Output) -> &Vec<f64>) -> Table<'a> {
+    let row = move |step: usize| cells(when(run, step), run.by_date.iter().map(|output| values(output)[step - 1]));
+    Table {
+        name: name.into(),
+        headings: headings(&["step", "date"], run.by_date.iter().map(|output| &output.name)),
+        rows: Box::new((1..=run.clock.steps).map(row)),
+    }
+}
+
+fn by_row<'a>(projection: &'a Projection, run: &'a Run, entity: usize, dated: bool) -> Option<Table<'a>> {
     let outputs: Vec<&Output> = if dated { &run.by_row_and_date } else { &run.by_row }
         .iter()
         .filter(|output| output.entity == entity)
@@ -95,11 +95,13 @@ fn by_row<'a>(
         .into_iter()
         .flat_map(move |row| (0..if dated { run.clock.steps } else { 1 }).map(move |date| (row, date)));
     let line = move |(row, date): (usize, usize)| {
-        let when = [(date + 1).to_string(), run.clock.date(date + 1)].into_iter().filter(|_| dated);
-        cells(
-            [as_csv_text(&rows.ids[row])].into_iter().chain(when),
-            outputs.iter().map(|output| output.mean[date * rows.len() + row]),
-        )
+        let keys =
+            [Value::Text(&rows.ids[row])].into_iter().chain(dated.then(|| when(run, date + 1)).into_iter().flatten());
+        cells(keys, outputs.iter().map(|output| output.mean[date * rows.len() + row]))
     };
-    Some((format!("by_{name}{}", if dated { "_and_date" } else { "" }), headings, Box::new(cases.map(line))))
+    Some(Table {
+        name: format!("by_{name}{}", if dated { "_and_date" } else { "" }),
+        headings,
+        rows: Box::new(cases.map(line)),
+    })
 }

@@ -8,5 +8,6 @@ pub mod json;
 pub mod number;
 pub mod output;
 pub mod scenario_files;
+pub mod tables;
 pub mod terminal;
 pub mod workbook;

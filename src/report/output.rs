@@ -4,12 +4,28 @@ use crate::data::Location;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
 /// Files that are written under temporary names, and take their own only when all of them are complete.
 pub struct Outputs {
     inputs: Vec<Location>,
     staged: Vec<(NamedTempFile, PathBuf)>,
+    obsolete: Vec<PathBuf>,
+}
+
+/// Every temporary name that has been given out. Its lock is held while files take their own names.
+static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(vec![]);
+
+fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the files that are being written, and ends the process as an interrupt does.
+pub fn abandon() -> ! {
+    let paths = temporary();
+    paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    std::process::exit(130)
 }
 
 fn unwritable(path: &Path, cause: &io::Error) -> Diagnostic {
@@ -20,7 +36,7 @@ fn unwritable(path: &Path, cause: &io::Error) -> Diagnostic {
 impl Outputs {
     /// None of the `inputs` will be replaced.
     pub fn sparing(inputs: Vec<Location>) -> Outputs {
-        Outputs { inputs, staged: vec![] }
+        Outputs { inputs, staged: vec![], obsolete: vec![] }
     }
 
     pub fn add(
@@ -41,7 +57,10 @@ impl Outputs {
                 return Err(io::Error::other("it is not a plain file"));
             }
             std::fs::create_dir_all(folder)?;
-            let create = |path: &Path| std::fs::OpenOptions::new().write(true).create_new(true).open(path);
+            let create = |path: &Path| {
+                let mut names = temporary();
+                std::fs::OpenOptions::new().write(true).create_new(true).open(path).inspect(|_| names.push(path.into()))
+            };
             let mut file = tempfile::Builder::new().prefix(".avenant-").make_in(folder, create)?;
             existing.map(|existing| file.as_file().set_permissions(existing.permissions())).transpose()?;
             let mut buffered = BufWriter::new(file.as_file_mut());
@@ -58,10 +77,20 @@ impl Outputs {
         self.add(path, |file| file.write_all(text.as_ref()))
     }
 
+    /// Removes a file once the others are written, unless it is an input.
+    pub fn remove(&mut self, path: &Path) {
+        if !self.inputs.iter().any(|input| input.is_same(&Location::Disk(path.to_owned()))) {
+            self.obsolete.push(path.to_owned());
+        }
+    }
+
     pub fn commit(self) -> Result<(), Diagnostic> {
-        self.staged
-            .into_iter()
-            .try_for_each(|(file, path)| file.persist(&path).map(drop).map_err(|fault| unwritable(&path, &fault.error)))
+        let _uninterrupted = temporary();
+        for (file, path) in self.staged {
+            file.persist(&path).map_err(|fault| unwritable(&path, &fault.error))?;
+        }
+        self.obsolete.iter().for_each(|path| _ = std::fs::remove_file(path));
+        Ok(())
     }
 }
 

@@ -34,7 +34,7 @@ pub(super) fn all_errors(source: &Arc<Source>, text: &str, rule: Rule) -> Vec<Di
             break;
         }
         let statement = statement_around(&text, culprit);
-        reached = statement.end.max(position + 1);
+        reached = statement.end;
         text.replace_range(statement.clone(), &" ".repeat(statement.len()));
     }
     errors
@@ -47,6 +47,15 @@ fn describe(source: &Arc<Source>, position: usize, expected: &[Rule], end: usize
     let commas = [position, position.saturating_sub(1)];
     if let Some(fault) = commas.into_iter().find_map(|comma| decimal_comma(source, comma)) {
         return (fault, position);
+    }
+    // A line that ends in an operator runs on into the next statement, and the grammar stops only there.
+    let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+    let dangling = token_before(source, line_start);
+    if ["+", "-", "*", "/", "^", "=", "then", "else", "and", "or"].contains(&dangling.text())
+        && starts_statement(&source.text[line_start..])
+    {
+        let fault = error(format!("expected a value after `{}`", dangling.text())).at(&dangling);
+        return (fault.hint("the statement stops before it is complete"), dangling.start);
     }
     let found = token_at(source, position);
     let starts_line = before.rsplit('\n').next().is_some_and(|start| start.trim().is_empty());
@@ -71,7 +80,7 @@ fn describe(source: &Arc<Source>, position: usize, expected: &[Rule], end: usize
             format!("`{}` is a keyword: it starts a statement and cannot be a name", found.text())
         }
         (_, Some(keyword)) if first_word == previous.text() || starts_line => format!("did you mean `{keyword}`?"),
-        _ if expected.contains(&Rule::k_amendment) => "a formula stands inside a rule: `rule name { ... }`".into(),
+        _ if wanted.starts_with("`rule`") => "a formula stands inside a rule: `rule name { ... }`".into(),
         _ => "look for a missing operator, comma or bracket just before this point".into(),
     };
     (fault.hint(hint), position)

@@ -154,7 +154,8 @@ impl Checker<'_> {
                 let is_literal = |term| matches!(self.term(term).form, Form::Constant(_));
                 let is_rate = matches!(common, Type::Amount(Unit { time: -1, .. }))
                     && matches!(found, Type::Amount(Unit { time: 0, .. }));
-                let blames_first = is_rate
+                let is_percentage = is_literal(term) && self.term(term).span.text().ends_with('%');
+                let blames_first = is_rate && !is_percentage
                     || is_literal(witness)
                         && !is_literal(term)
                         && matches!(found, Type::Amount(Unit { time: 0.., .. }));

@@ -19,7 +19,7 @@ use super::library::Library;
 use super::term::{Form, Term, TermId};
 use super::unit::Type;
 use super::{Definition, EntityId, Kind, Model, ROOT};
-use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, Severity, error};
 use crate::syntax::source::Span;
 use crate::syntax::with_stack;
 use rustc_hash::FxHashMap;
@@ -125,6 +125,7 @@ impl<'a> Checker<'a> {
             self.type_of(item);
         }
         self.statements();
+        self.keep_only_named_results();
         self.drop_unread_statistics();
         self.report();
     }
@@ -143,6 +144,37 @@ impl<'a> Checker<'a> {
             self.guesses.push((item, self.types[item].clone()));
         }
         self.types[item].clone()
+    }
+
+    /// The results that are named, and those that they read, stay. The others lose their values, as functions do.
+    fn keep_only_named_results(&mut self) {
+        let (names, results) = (&self.recipe.only_results, &self.composition.results);
+        if names.is_empty() {
+            return;
+        }
+        let mut kept = indexmap::IndexSet::new();
+        for name in names {
+            let fault = || {
+                error(format!("the product has no result `{}`", name.text))
+                    .at(&name.span)
+                    .suggest(&name.text, results.keys())
+            };
+            results.get(&name.text).map_or_else(|| self.faults.push(fault()), |result| _ = kept.insert(*result));
+        }
+        for position in 0.. {
+            let Some(Some(result)) = kept.get_index(position).map(|id| &self.definitions[*id]) else { break };
+            let terms = self.model.terms_under(vec![result.value]).into_iter();
+            kept.extend(
+                terms
+                    .filter_map(|term| if let Form::Reference(id, _) = self.term(term).form { Some(id) } else { None }),
+            );
+        }
+        for id in results.values().filter(|id| !kept.contains(*id)) {
+            let nothing = self.constant(0.0, Type::NUMBER, &self.composition.items[*id].span);
+            self.definitions[*id].iter_mut().for_each(|result| (result.kind, result.value) = (Kind::Function, nothing));
+        }
+        self.model.outputs.clear();
+        self.model.checks.retain(|check| check.severity == Severity::Error);
     }
 
     /// A result that was replaced leaves its statistics behind; nothing should be computed for them.

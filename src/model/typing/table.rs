@@ -4,7 +4,7 @@ use super::{Checker, Local, Scope};
 use crate::model::compose::Item;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::Type;
-use crate::model::{Field, ROOT, Script, Table, TableKey};
+use crate::model::{CURVE_TABLES, Field, ROOT, Script, Table, TableKey};
 use crate::syntax::ast::{self, Expression, Limits, Matching, Name};
 use crate::syntax::diagnostic::{counted, error};
 use crate::syntax::source::Span;
@@ -12,7 +12,9 @@ use crate::syntax::source::Span;
 impl Checker<'_> {
     pub(super) fn lookup(&mut self, item: &Item, table: &ast::Table, keys: &[Local]) -> TermId {
         let value_type = self.unit(&table.unit);
-        if item.is_overridden() || self.recipe.is_partial && table.rows.is_empty() && item.name.text != "opening_rate" {
+        if item.is_overridden()
+            || self.recipe.is_partial && table.rows.is_empty() && !CURVE_TABLES.contains(&item.name.text.as_str())
+        {
             return self.push(Form::Missing(item.name.text.clone()), value_type, &table.span);
         }
         let id = self.register(&table.span, |checker| {

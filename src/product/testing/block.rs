@@ -150,7 +150,7 @@ fn alone(test: &Test, library: &Library) -> Outcome<Projection> {
     compile::verify(&model)?;
     let mut inputs = Inputs { rows: rows(test, &model)?, symbols: model.symbols.clone(), ..Inputs::default() };
     inputs.scripts = scripts::load(&model, &inputs.symbols, &Files::default(), &mut Vec::<Location>::new())?;
-    tables::build(&model, &mut inputs, Default::default(), Some(&Curve::flat(0.0)))?;
+    tables::build(&model, &mut inputs, Default::default(), Some(&[0.0; 2].map(Curve::flat)))?;
     let clock = Clock::of(&model, &inputs)?;
     inputs.last_step = clock.steps;
     let others = model.series.iter().filter(|series| series.text != crate::economy::DEFLATOR);

@@ -161,6 +161,14 @@ fn register_changes(engine: &mut Engine, study: &Arc<Study>) {
         setup.options.by_row.insert(name.into(), Arc::new(numbers(&values)?));
         Ok(setup)
     });
+    engine.register_fn("risk_neutral", |setup: Setup| Setup {
+        options: Options { risk_neutral: true, ..setup.options },
+        ..setup
+    });
+    engine.register_fn("only", |setup: Setup, results: Dynamic| Setup {
+        options: Options { only: texts(&results), ..setup.options },
+        ..setup
+    });
     engine.register_fn("extend", |setup: Setup, yaml: &str| -> Answer<Setup> {
         Ok(Setup { product: Arc::new(setup.product.extended(yaml).map_err(raise)?), ..setup })
     });

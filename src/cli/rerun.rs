@@ -1,0 +1,101 @@
+//! `avenant rerun`.
+
+use super::console;
+use super::run::Written;
+use crate::data::Location;
+use crate::product::{Detail, Manifest, Product, Projection};
+use crate::report::{folder, json};
+use crate::syntax::diagnostic::{Faults, Outcome, Severity, error, listed, warning};
+use serde::Deserialize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder that `run --out` wrote, or a file that holds what `run --json` printed
+    #[arg(value_name = "DIR|FILE")]
+    saved: PathBuf,
+    /// Run even if an input has changed
+    #[arg(long)]
+    allow_changes: bool,
+    #[command(flatten)]
+    written: Written,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Deserialize)]
+struct Saved {
+    manifest: Manifest,
+    results: serde_json::Map<String, serde_json::Value>,
+    #[serde(default)]
+    directory: String,
+    #[serde(default)]
+    detail: Detail,
+}
+
+/// Moves to the directory of an earlier run, if it is still there, since the paths of a manifest start from it.
+pub fn enter(directory: &str, written: &mut Written) {
+    for path in written.out.iter_mut().chain(&mut written.report.paths) {
+        *path = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
+    }
+    _ = std::env::set_current_dir(directory);
+}
+
+pub fn restore(manifest: &Manifest) -> Outcome<(Product, Projection)> {
+    let product = Product::load(&manifest.product, Arc::default())?;
+    let projection = product.prepare(&manifest.options)?;
+    Ok((product, projection))
+}
+
+impl Arguments {
+    pub fn execute(mut self) -> Outcome<()> {
+        let path = if self.saved.is_dir() { self.saved.join(folder::SUMMARY) } else { self.saved.clone() };
+        let saved: Saved =
+            serde_json::from_str(&Location::Disk(path.clone()).read()?.source()?.text).map_err(|cause| {
+                error(format!("{} is not a saved run: {cause}", path.display()))
+                    .hint("save one with `avenant run --out DIR`")
+            })?;
+        enter(&saved.directory, &mut self.written);
+        let (product, projection) = restore(&saved.manifest)?;
+        let mut notices = self.changed_inputs(&saved.manifest, &projection.manifest)?;
+        let has_report = !self.written.report.paths.is_empty();
+        let by_date = saved.detail.by_date || has_report || self.written.out.is_some();
+        let detail = Detail { by_date, keep_paths: has_report, ..saved.detail };
+        let mut run =
+            projection.run(&detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
+        let results = json::figures(&run.figures);
+        let moved: Vec<&String> =
+            saved.results.iter().filter(|(name, value)| results[name] != **value).map(|(name, _)| name).collect();
+        if moved.is_empty() {
+            console::tell("The results are the same as those that were saved, to the last digit.\n");
+        } else {
+            let note = format!("they were saved by version {}", saved.manifest.version);
+            notices
+                .0
+                .push(warning(format!("these results differ from those saved: {}", listed(moved, "and"))).note(note));
+        }
+        run.warnings.extend(notices.0);
+        self.written.publish(&product, &projection, run, None, self.json)
+    }
+
+    fn changed_inputs(&self, saved: &Manifest, now: &Manifest) -> Outcome<Faults> {
+        let paths = saved.inputs.keys().chain(now.inputs.keys().filter(|path| !saved.inputs.contains_key(*path)));
+        let changes = paths.filter_map(|path| {
+            let change = match (saved.inputs.get(path), now.inputs.get(path)) {
+                (before, after) if before == after => return None,
+                (None, _) => "is read now, and was not in the saved run",
+                (_, None) => "was read in the saved run, and is not now",
+                _ => "has changed since the run was saved",
+            };
+            // The library moves with each version, which must still rerun what an earlier one saved.
+            Some(match self.allow_changes || path.starts_with("builtin:") {
+                true => warning(format!("{path} {change}")),
+                false => error(format!("{path} {change}")).hint("restore it, or add `--allow-changes`"),
+            })
+        });
+        let changes = Faults(changes.collect());
+        if changes.0.iter().any(|change| change.severity == Severity::Error) { Err(changes) } else { Ok(changes) }
+    }
+}

@@ -1,0 +1,104 @@
+//! What a run asks of the engine, and whether the economy can answer it.
+
+use super::tables::OPENING_RATE;
+use super::{Detail, Projection};
+use crate::compile::{Plan, Request, Subject};
+use crate::economy::DEFLATOR;
+use crate::model::unit::{NUMBER, Type};
+use crate::model::{DefinitionId, EntityId};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
+
+impl Projection {
+    /// The statistics, then the checks, then the detail.
+    pub fn requests(&self, detail: &Detail) -> Outcome<Vec<Request>> {
+        let (model, mut faults) = (&self.model, Faults::default());
+        let whole = |subject, entity| Request { subject, entity, by_row: false, by_date: false };
+        let has_rows = |entity: EntityId| self.inputs.rows[entity].len() != 1;
+        for statistic in model.statistics.iter().filter(|statistic| has_rows(statistic.entity)) {
+            let (term, rows) = (&model.terms[statistic.term], model.entities.name(statistic.entity));
+            if !term.value_type.is_money() && term.value_type != Type::Zero {
+                let fault =
+                    error(format!("this result has one figure for each {rows}, and only money adds up over rows"))
+                        .at(&term.span);
+                faults.push(fault.hint(format!(
+                    "write it in a rule without `for`, with `sum({rows}.x)` or `average({rows}.x, {rows}.weight)`"
+                )));
+            }
+        }
+        let mut requests: Vec<Request> = model
+            .statistics
+            .iter()
+            .map(|statistic| Request {
+                by_date: model.terms[statistic.term].by_date,
+                ..whole(Subject::Term(statistic.term), statistic.entity)
+            })
+            .collect();
+        let by_row = requests.iter().filter(|request| detail.by_row && has_rows(request.entity) && !request.by_date);
+        let by_row: Vec<Request> = by_row.map(|request| Request { by_row: true, ..*request }).collect();
+        requests.extend(model.checks.iter().map(|check| whole(Subject::Breaches(check.condition), check.entity)));
+        requests.extend(by_row);
+        let asked: Vec<DefinitionId> =
+            detail.outputs.iter().filter_map(|name| faults.keep(model.find_value(name))).collect();
+        for id in indexmap::IndexSet::<DefinitionId>::from_iter(model.outputs.iter().chain(&asked).copied()) {
+            let definition = &model.definitions[id];
+            let (request, by_date) =
+                (whole(Subject::Definition(id), definition.entity), model.terms[definition.value].by_date);
+            let adds_up = !has_rows(definition.entity)
+                || definition.value_type.is_money()
+                || matches!(definition.value_type, Type::Amount(NUMBER) | Type::Zero);
+            let wanted = [
+                (detail.by_date && adds_up && (by_date || !has_rows(definition.entity)))
+                    .then_some(Request { by_date: true, ..request }),
+                (detail.by_row && has_rows(definition.entity) && (!by_date || asked.contains(&id)))
+                    .then_some(Request { by_row: true, by_date, ..request }),
+            ];
+            let fault = |cause: &str| error(format!("`{}` cannot be an output: {cause}", definition.name));
+            if !definition.indices.is_empty()
+                || !definition.value_type.is_numeric() && definition.value_type != Type::Boolean
+            {
+                faults.push(
+                    fault("it is not one number")
+                        .hint("define a value that sums it or picks from it, or use `avenant explain`"),
+                );
+            } else if asked.contains(&id) && wanted.iter().all(Option::is_none) {
+                faults.push(fault("it has no total by date").hint("add `--by-row`"));
+            }
+            requests.extend(wanted.into_iter().flatten());
+        }
+        faults.or(requests)
+    }
+
+    /// Refuses rules that read what the economy does not have, and warns of a curve that nothing reads.
+    pub fn check_economy(&self, plan: &Plan) -> Outcome<Option<Diagnostic>> {
+        let (known, mut faults) = (self.economy.series_names(), Faults::default());
+        let read: Vec<_> = plan.series().into_iter().map(|series| &self.model.series[series]).collect();
+        for name in read.iter().filter(|name| !known.contains(&name.text.as_str())) {
+            let fault = error(format!("the economy has no series `{}`", name.text))
+                .at(&name.span)
+                .note(format!("it has {}", listed(&known, "and")));
+            faults.push(fault.suggest(&name.text, &known).or_hint(if self.economy.stored.is_some() {
+                "add it to the scenario set"
+            } else {
+                "add it under `economy: indices:` in product.yaml"
+            }));
+        }
+        if let Some(set) = self.economy.stored.as_ref().filter(|set| plan.reads_prices() && set.maturities.is_empty()) {
+            let fault = error(format!("{} has no zero-coupon prices, and the rules read them", set.name));
+            faults.push(fault.hint("add `zero_coupons` to the description of the set"));
+        }
+        let is_generated =
+            |name: &str| name == DEFLATOR || self.economy.generator.indices.iter().any(|index| index.name == name);
+        let opening_rate = self.model.tables.iter().position(|table| table.value.name == OPENING_RATE);
+        let needs_curve = plan.reads_prices()
+            || read.iter().any(|name| is_generated(&name.text))
+            || opening_rate.is_some_and(|table| plan.reads_table(table));
+        if needs_curve && !self.has_curve && opening_rate.is_some() {
+            faults.push(
+                error("the rules discount or read interest rates, and the product has no curve")
+                    .hint("add `economy: {curve: FILE}` to product.yaml, or give `--curve FILE`"),
+            );
+        }
+        let is_ignored = self.manifest.options.curve.is_some() && (!needs_curve || opening_rate.is_none());
+        faults.or(is_ignored.then(|| warning("`--curve` changes nothing: this product does not read the curve")))
+    }
+}

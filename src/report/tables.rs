@@ -1,0 +1,156 @@
+//! Tables of results, written row by row in one of several formats.
+
+use super::output::csv_number;
+use crate::data::as_csv_text;
+use crate::syntax::calendar;
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Csv,
+    /// For French Excel: semicolons, decimal commas and a byte-order mark
+    CsvFr,
+    Xlsx,
+    #[cfg(feature = "parquet")]
+    Parquet,
+}
+
+#[derive(Clone, Copy)]
+pub enum Value<'a> {
+    Text(&'a str),
+    Count(usize),
+    /// Days since 1970-01-01.
+    Date(f64),
+    Number(f64),
+}
+
+/// The cells of a column are all of one kind.
+pub struct Table<'a> {
+    pub name: String,
+    pub headings: Vec<String>,
+    pub rows: Box<dyn Iterator<Item = Vec<Value<'a>>> + 'a>,
+}
+
+impl Format {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Csv | Format::CsvFr => "csv",
+            Format::Xlsx => "xlsx",
+            #[cfg(feature = "parquet")]
+            Format::Parquet => "parquet",
+        }
+    }
+
+    pub fn write(self, table: Table, file: &mut (dyn Write + Send)) -> io::Result<()> {
+        match self {
+            Format::Csv | Format::CsvFr => delimited(table, self == Format::CsvFr, file),
+            Format::Xlsx => workbook(table, file).map_err(io::Error::other),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => columnar(table, file).map_err(io::Error::other),
+        }
+    }
+}
+
+fn delimited(table: Table, is_french: bool, file: &mut (dyn Write + Send)) -> io::Result<()> {
+    file.write_all(if is_french { "\u{FEFF}" } else { "" }.as_bytes())?;
+    let mut writer = csv::WriterBuilder::new().delimiter(if is_french { b';' } else { b',' }).from_writer(file);
+    let text = |value: Value| match value {
+        Value::Text(text) => as_csv_text(text),
+        Value::Count(count) => count.to_string(),
+        Value::Date(day) => calendar::show(day),
+        Value::Number(value) if is_french => csv_number(value).replace('.', ","),
+        Value::Number(value) => csv_number(value),
+    };
+    writer.write_record(&table.headings)?;
+    table.rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(text)))?;
+    writer.flush()
+}
+
+/// A table longer than a sheet goes on in the next one.
+fn workbook(table: Table, file: &mut (dyn Write + Send)) -> Result<(), rust_xlsxwriter::XlsxError> {
+    use rust_xlsxwriter::{Format, Workbook};
+    const ROWS_IN_SHEET: u32 = 1_000_000;
+    const EXCEL_DAYS_TO_1970: f64 = 25569.0;
+    let (mut workbook, mut rows) = (Workbook::new(), table.rows.peekable());
+    let (bold, date) = (Format::new().set_bold(), Format::new().set_num_format("yyyy-mm-dd"));
+    loop {
+        let sheet = workbook.add_worksheet_with_constant_memory()?;
+        sheet.set_freeze_panes(1, 0)?.set_column_range_width(0, table.headings.len().min(16_000) as u16, 18)?;
+        sheet.write_row_with_format(0, 0, &table.headings, &bold)?;
+        for (line, row) in (1..=ROWS_IN_SHEET).zip(&mut rows) {
+            for (column, value) in (0..).zip(row) {
+                match value {
+                    Value::Text(text) => sheet.write_string(line, column, text),
+                    Value::Count(count) => sheet.write_number(line, column, count as f64),
+                    Value::Date(day) => sheet.write_number_with_format(line, column, day + EXCEL_DAYS_TO_1970, &date),
+                    Value::Number(value) if value.is_finite() => sheet.write_number(line, column, value),
+                    Value::Number(_) => continue,
+                }?;
+            }
+        }
+        if rows.peek().is_none() {
+            return workbook.save_to_writer(file);
+        }
+    }
+}
+
+#[cfg(feature = "parquet")]
+fn columnar(table: Table, file: &mut (dyn Write + Send)) -> parquet::errors::Result<()> {
+    use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+    use parquet::column::writer::ColumnWriter;
+    use parquet::file::{properties::WriterProperties, writer::SerializedFileWriter};
+    use parquet::schema::types::Type;
+    const ROWS_IN_GROUP: usize = 65_536;
+    let mut rows = table.rows.peekable();
+    let first = rows.peek().cloned().unwrap_or_default();
+    let field = |(position, heading): (usize, &String)| {
+        let (physical, logical) = match first.get(position) {
+            Some(Value::Text(_)) => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
+            Some(Value::Count(_)) => (Physical::INT32, None),
+            Some(Value::Date(_)) => (Physical::INT32, Some(LogicalType::Date)),
+            Some(Value::Number(_)) | None => (Physical::DOUBLE, None),
+        };
+        Type::primitive_type_builder(heading, physical)
+            .with_logical_type(logical)
+            .with_repetition(Repetition::REQUIRED)
+            .build()
+            .map(Into::into)
+    };
+    let schema = Type::group_type_builder(&table.name)
+        .with_fields(table.headings.iter().enumerate().map(field).collect::<Result<_, _>>()?)
+        .build()?;
+    let mut writer = SerializedFileWriter::new(
+        file,
+        schema.into(),
+        WriterProperties::builder().set_compression(Compression::SNAPPY).build().into(),
+    )?;
+    while rows.peek().is_some() {
+        let (batch, mut group): (Vec<Vec<Value>>, _) =
+            (rows.by_ref().take(ROWS_IN_GROUP).collect(), writer.next_row_group()?);
+        for position in 0.. {
+            let Some(mut column) = group.next_column()? else { break };
+            let numbers = batch.iter().map(|row| match row[position] {
+                Value::Count(count) => count as f64,
+                Value::Date(value) | Value::Number(value) => value,
+                Value::Text(_) => f64::NAN,
+            });
+            let texts = batch.iter().map(|row| if let Value::Text(text) = row[position] { text } else { "" }.into());
+            match column.untyped() {
+                ColumnWriter::ByteArrayColumnWriter(writer) => {
+                    writer.write_batch(&texts.collect::<Vec<_>>(), None, None)
+                }
+                ColumnWriter::Int32ColumnWriter(writer) => {
+                    writer.write_batch(&numbers.map(|value| value as i32).collect::<Vec<_>>(), None, None)
+                }
+                ColumnWriter::DoubleColumnWriter(writer) => {
+                    writer.write_batch(&numbers.collect::<Vec<_>>(), None, None)
+                }
+                _ => Ok(0),
+            }?;
+            column.close()?;
+        }
+        group.close()?;
+    }
+    writer.close().map(drop)
+}
