@@ -27,3 +27,6 @@ economy:
   scenarios: 1000
   indices:
     equity_index: {volatility: 22%, risk_premium: 3%}
+
+snapshots:
+  base: {scenarios: 100}
