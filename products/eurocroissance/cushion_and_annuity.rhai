@@ -1,6 +1,7 @@
 // What the conversion limit costs an annuitant who stays in Eurocroissance.
 let book = product().scenarios(0)
-    .amend(["eurocroissance_2014_draft", "eurocroissance_annuity_phase", "fixed_discount_rate", "constant_asset_return"])
+    .amend(["eurocroissance_2014_draft", "eurocroissance_annuity_phase"])
+    .amend(["fixed_discount_rate", "constant_asset_return"])
     .set(#{annuity_technical_rate: 0.0125, conversion_plan: "no_conversion"});
 title("The conversion cushion against annuity growth");
 text("Annuities are bought at 1.25% and reserved at 2%, and the assets earn a constant return. From the fifth "

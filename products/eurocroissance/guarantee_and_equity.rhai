@@ -2,7 +2,7 @@
 let book = product();
 title("Guarantee level against equity share");
 text("Every saver is given the same guaranteed share of net premiums, and every run uses the same scenarios. "
-    + "The rate of return is that of the mean capital. An injection is what the insurer pays to hold the unit's floor.");
+    + "The rate of return is that of the mean capital. The insurer injects money to hold the unit's floor.");
 
 let weights = [0.1, 0.3, 0.5];
 let returns = [];
@@ -24,4 +24,4 @@ headline("injections_avoided", percent(probabilities[2][1][2] - probabilities[0]
          "The fall in their probability from a 100% to an 80% guarantee, at 50% of equity.");
 line_chart("Rate of return", "equity weight (%)", "a year (%)", weights, returns);
 line_chart("Probability of an injection", "equity weight (%)", "probability (%)", weights, probabilities);
-table("All runs", ["guarantee", "equity", "irr", "5% quantile of capital", "injection probability", "injections"], rows);
+table("All runs", ["guarantee", "equity", "irr", "5% quantile", "injection probability", "injections"], rows);
