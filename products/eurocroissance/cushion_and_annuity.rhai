@@ -1,8 +1,8 @@
 // What the conversion limit costs an annuitant who stays in Eurocroissance.
 let book = product().scenarios(0)
-    .amend(["eurocroissance_2014_draft", "eurocroissance_annuity_phase"])
-    .amend(["fixed_discount_rate", "constant_asset_return"])
-    .set(#{annuity_technical_rate: 0.0125, conversion_plan: "no_conversion"});
+    .amend(["eurocroissance_annuity_phase", "fixed_discount_rate", "constant_asset_return"])
+    .set(#{annuity_technical_rate: 0.0125, conversion_plan: "no_conversion"})
+    .set(#{conversion_wait: 4, conversion_interval: 0});
 title("The conversion cushion against annuity growth");
 text("Annuities are bought at 1.25% and reserved at 2%, and the assets earn a constant return. From the fifth "
     + "instalment on, each year converts all that the cushion allows, as the 2014 draft would have let it. "

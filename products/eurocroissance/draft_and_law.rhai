@@ -4,6 +4,8 @@ title("The 2014 draft against today's law");
 text("The draft discounts at 80% of the TEC, allows conversion at any time after four years down to a cushion of 20%, "
     + "and never repays an injection. Today's law discounts at 90%, allows one conversion in five years down to 15%, "
     + "and carries a debit forward. Type 2 has units only, and the insurer funds any shortfall at term.");
+text("The fund charges on units, so type 2 pays that charge on all its savings. Injections are counted before any "
+    + "repayment: money that is repaid and then needed again counts twice.");
 
 let today = book.outputs(["fund.diversification_provision"]).run();
 let draft = book.amend("eurocroissance_2014_draft").run();
@@ -15,10 +17,10 @@ headline("injection_probability_added_by_draft", percent(draft.injection_probabi
 headline("type_2_top_ups", type_2.term_top_ups, "What the insurer adds at term under type 2.");
 
 let regimes = [["Today's law", today], ["2014 draft", draft], ["Type 2", type_2]];
-table("Three regimes", ["regime", "irr", "capital", "5% quantile", "guarantee", "injection probability", "injections"],
+table("Three regimes", ["regime", "irr", "5% quantile of capital", "guarantee", "injection probability", "injections"],
       regimes.map(|regime| {
           let run = regime[1];
-          [regime[0], run.irr, run.capital_at_term, run.low_capital_at_term, run.guarantee_at_term,
+          [regime[0], run.irr, run.low_capital_at_term, run.guarantee_at_term,
            percent(run.injection_probability), run.injections]
       }));
 

@@ -3,6 +3,7 @@ let book = product();
 title("Guarantee level against equity share");
 text("Every saver is given the same guaranteed share of net premiums, and every run uses the same scenarios. "
     + "The rate of return is that of the mean capital. The insurer injects money to hold the unit's floor.");
+text("The fund charges on units, so a lower guarantee, which buys more of them, also costs the saver more.");
 
 let weights = [0.1, 0.3, 0.5];
 let returns = [];
