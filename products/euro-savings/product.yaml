@@ -10,6 +10,7 @@ rules:
   - steady_gain_realisation
   - guarantee_limits          # the legal caps on guaranteed rates, as warnings
   - guarantee_budget
+amendments: [levelled_crediting]
 main_result: pvfp
 
 valuation_date: 2025-12-31

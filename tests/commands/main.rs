@@ -9,6 +9,10 @@ mod editor;
 mod errors;
 mod impact;
 mod library;
+#[cfg(unix)]
+mod limits;
+mod outputs;
+mod shards;
 mod running;
 mod scenario_sets;
 #[path = "../support/mod.rs"]

@@ -23,6 +23,14 @@ fn results_have_the_same_bits_however_the_work_is_shared() {
 }
 
 #[test]
+fn a_profile_names_the_costly_definition() {
+    let profile = &Folder::new().json("run euro-savings --scenarios 20 --profile")["profile"];
+    let definitions = profile["definitions"].as_array().unwrap();
+    assert!(definitions.iter().any(|cost| cost["name"] == "policy.exits"));
+    assert_close(definitions.iter().map(|cost| cost["share"].as_f64().unwrap()).sum(), 1.0, 1e-9);
+}
+
+#[test]
 fn a_scenario_can_be_run_alone() {
     let folder = Folder::new();
     folder.succeed("run euro-savings --scenarios 40 --out run");

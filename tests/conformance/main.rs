@@ -8,6 +8,7 @@
 mod curves;
 mod pages;
 mod peers;
+mod published_data;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -66,8 +66,19 @@ impl Folder {
 
     /// In `line`, `@/` stands for the root of the project.
     pub fn run(&self, line: &str) -> Finished {
+        self.finish(command(), line)
+    }
+
+    /// After some shell commands, such as `ulimit`.
+    pub fn run_in_shell(&self, before: &str, line: &str) -> Finished {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{before}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_avenant")]);
+        self.finish(shell, line)
+    }
+
+    fn finish(&self, mut command: Command, line: &str) -> Finished {
         let arguments = words(line).into_iter().map(|word| word.replace("@/", &project("")));
-        let finished = command().args(arguments).current_dir(self.0.path()).output().unwrap();
+        let finished = command.args(arguments).current_dir(self.0.path()).output().unwrap();
         let [output, errors] = [finished.stdout, finished.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!errors.contains("panicked"), "avenant {line}\n{errors}");
         Finished { status: finished.status.code().unwrap_or(-1), output, errors }

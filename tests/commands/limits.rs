@@ -1,0 +1,59 @@
+//! Past a stated limit, the refusal comes before the work does.
+
+use crate::support::Folder;
+use std::io::Write;
+
+/// A run gets 2 GB of address space and 30 seconds of processor time.
+fn refusal(folder: &Folder, line: &str) -> String {
+    let finished = folder.run_in_shell("ulimit -v 2000000; ulimit -t 30; export RAYON_NUM_THREADS=2", line);
+    assert_eq!(finished.status, 1, "avenant {line}\n{}", finished.errors);
+    finished.errors
+}
+
+fn product(body: &str, more: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("product.yaml", format!("rules: [own]\nvaluation_date: 2025-12-31\nhorizon: 2 years\n{more}"));
+    folder.write("own.avn", format!("rule own {{\n{body}\n  result answer = central(total(x))\n}}"));
+    folder
+}
+
+#[test]
+fn rules_that_ask_too_much() {
+    let doubling = String::from_iter((1..60).map(|n| format!("function f{n}(a) = f{0}(a) + f{0}(a + 1)\n", n - 1)));
+    let cases = [
+        (format!("x = {}1{}", "(".repeat(100_000), ")".repeat(100_000)), "nest"),
+        (format!("x = {}1", "if true then 0 else ".repeat(100_000)), "nest"),
+        (format!("x = {}1", "-".repeat(100_000)), "nest"),
+        ("x = sum(i in 1..1_000_000_000: i)".into(), "100000"),
+        ("y[i in 1..90_000, j in 1..90_000] = i * j * elapsed / 1 year\nx = y[1, 1]".into(), "indices"),
+        ("x = previous(elapsed / 1 year, 1_000_000_000)".into(), "1200"),
+        (format!("function f0(a) = a\n{doubling}x = f59(1)"), "too large"),
+    ];
+    for (body, cause) in cases {
+        let message = refusal(&product(&body, ""), "run .");
+        assert!(message.contains(cause) && message.len() < 20_000, "{:.60}\n{message:.2000}", body);
+    }
+}
+
+#[test]
+fn runs_that_ask_too_much() {
+    let folder = product("x = 1", "");
+    assert!(refusal(&folder, "run . --set horizon=1000000").contains("5000"));
+    assert!(refusal(&folder, "run euro-savings --scenarios 100000000000").contains("10000000"));
+    folder.write("endless.rhai", "let text = \"ab\"; loop { text += text; }");
+    assert!(refusal(&folder, "study endless.rhai").contains("endless.rhai"));
+    let lists = String::from_iter((1..40).map(|n| format!("  a{n}: &a{n} [*a{0}, *a{0}]\n", n - 1)));
+    assert!(refusal(&product("x = 1", &format!("parameters:\n  a0: &a0 1\n{lists}")), "run .").contains("product.yaml"));
+}
+
+#[test]
+fn files_that_are_too_large() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("huge.csv")).unwrap().set_len(3 << 30).unwrap();
+    assert!(refusal(&folder, "run euro-savings --data policy=huge.csv").contains("GB"));
+    let mut archive = zip::ZipWriter::new(std::fs::File::create(folder.path("packed.xlsx")).unwrap());
+    archive.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+    (0..1100).for_each(|_| archive.write_all(&[b' '; 1 << 20]).unwrap());
+    archive.finish().unwrap();
+    assert!(refusal(&folder, "run euro-savings --data policy=packed.xlsx").contains("unpack"));
+}
