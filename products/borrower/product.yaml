@@ -1,0 +1,25 @@
+format: 1
+description: Group borrower insurance on a synthetic book of mortgages in eight cohorts, month by month to the end of the last loan.
+
+rules: [borrower_insurance]
+amendments:
+  - equivalent_mix        # `fixed_share` turns part of the fixed commission into a share of the result
+  - borrower_history      # the booked years of history.csv
+
+valuation_date: 2025-12-31
+step: month
+horizon: round_up(max(loan.run_off) as years, 1 year)
+
+parameters:
+  asset_yield: 2.5%
+
+data:
+  cohort: cohorts.csv
+  loan:
+    file: loans.csv
+    # A parameter that is listed here is read loan by loan. A row with a claim duration is an open claim.
+    columns: {death_quota: death_quota, disability_quota: disability_quota, claim_duration: claim_duration}
+  booked_year: history.csv
+
+economy:
+  curve: builtin:tables/eur_2025_12_31.yaml

@@ -1,0 +1,15 @@
+format: 1
+description: The reference book for borrower insurance, 1,000 like loans that are issued on the first day.
+
+rules: [borrower_insurance]
+amendments: [equivalent_mix]
+
+valuation_date: 2012-12-31
+step: month
+horizon: round_up(max(loan.run_off) as years, 1 year)
+
+data:
+  loan: loans.csv
+
+economy:
+  curve: {flat: 3%}
