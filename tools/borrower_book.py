@@ -114,8 +114,9 @@ def booked_year(draw: random.Random, loans: list[Loan], cohort: int, year: int) 
 def single_loans(draw: random.Random, count: int) -> Iterator[Loan]:
     for number in range(count):
         cohort = list(COHORTS)[number * len(COHORTS) // count]
-        term = draw.randint(108, 360)
-        yield draw_loan(draw, cohort, 1, draw.randint(20, 60), term, draw.randint(1, 12), free=draw.random() < 0.1)
+        age = draw.choices(list(AGE_BANDS), list(AGE_BANDS.values()))[0] + draw.randint(0, 4)
+        term = draw.randint(108, min(360, 12 * (80 - age)))
+        yield draw_loan(draw, cohort, 1, age, term, draw.randint(1, 12), free=draw.random() < 0.1)
 
 
 def main() -> None:
