@@ -1,10 +1,11 @@
 format: 1
-description: Group borrower insurance on a synthetic book of mortgages in eight cohorts, month by month to the end of the last loan.
+description: Group borrower insurance on a synthetic book of mortgages in eight cohorts, until the last loan ends.
 
 rules: [borrower_insurance]
 amendments:
   - equivalent_mix        # `fixed_share` turns part of the fixed commission into a share of the result
   - borrower_history      # the booked years of history.csv
+main_result: vif
 
 valuation_date: 2025-12-31
 step: month
