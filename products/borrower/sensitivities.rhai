@@ -36,7 +36,8 @@ table("Totals against the central run, and the rate of return",
     runs.map(|run, at| [names[at]] + lines.map(|line| percent(run[line] / base[line])) + [run.irr]));
 
 heading("Where the profit falls");
-text("Level premiums meet a risk that first grows with age, and then shrinks with the balance.");
+text(`Level premiums meet a risk that first grows with age, and then shrinks with the balance. The late peaks come when
+    a band of terms ends and leaves the longer loans alone.`);
 let costs = base.central("cohort.death_cost");
 let premiums = base.central("cohort.death_premiums");
 let year_ends = [];

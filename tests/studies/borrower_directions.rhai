@@ -13,7 +13,8 @@ let lapse_cost = base.irr - book.set("lapse_shift", "1%").run().irr;
 result("lapse_cost", lapse_cost);
 assert(lapse_cost > 0.0 && lapse_cost < 0.005, "one more point of lapses costs less than half a point");
 
-let loss_ratio = |year| in_year.call(base, "cohort.death_cost", year) / in_year.call(base, "cohort.death_premiums", year);
+let loss_ratio = |year|
+    in_year.call(base, "cohort.death_cost", year) / in_year.call(base, "cohort.death_premiums", year);
 let peak = 1;
 while loss_ratio.call(peak + 1) > loss_ratio.call(peak) { peak += 1; }
 result("peak_year", peak);
