@@ -9,7 +9,7 @@ main_result: vif
 
 valuation_date: 2025-12-31
 step: month
-horizon: round_up(max(loan.run_off) as years, 1 year)
+horizon: max(cohort.years_to_run)
 
 parameters:
   asset_yield: 2.5%

@@ -6,7 +6,7 @@ amendments: [equivalent_mix]
 
 valuation_date: 2012-12-31
 step: month
-horizon: round_up(max(loan.run_off) as years, 1 year)
+horizon: max(cohort.years_to_run)
 
 data:
   loan: loans.csv
