@@ -21,6 +21,9 @@ let names = changes.map(|change| change[0]);
 let base = cohort.outputs(["cohort.death_cost", "cohort.death_premiums"]).run();
 let runs = changes.map(|change| cohort.set(change[1], change[2]).run());
 
+for run in runs + [base] {
+    if run.irr_flag.value != 0.0 { warn("A rate of return below is not unique, or does not exist."); }
+}
 title(`What moves the return of the ${latest} cohort`);
 text(`The tariff is the same at every age and is fixed for the life of a loan, so older borrowers and longer loans cost
     more and pay no more. Each change applies to the whole cohort, over the years that are left to it.`);
