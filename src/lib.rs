@@ -9,6 +9,9 @@ mod compile;
 mod data;
 mod economy;
 mod engine;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod lsp;
 mod model;
 mod product;
@@ -17,3 +20,7 @@ mod study;
 mod syntax;
 
 pub use cli::run_command_line;
+
+/// For the Python package, which is released with this crate. It is no part of the stable interface.
+#[doc(hidden)]
+pub use cli::host::{Host, Reply};

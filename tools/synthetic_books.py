@@ -128,8 +128,12 @@ def guaranteed_savings(folder: Path) -> None:
         duration = draw.randint(-12 if plan == "S" else 1, 60)
         premium = cover if plan == "S" else round(cover / term / 12 * (6 if plan == "W" else 1))
         account = 0 if duration <= 0 else premium * (1 if plan == "S" else duration)
-        points.append([number, plan, age, draw.choice("MF"), term, draw.randint(5, 80), cover, duration, premium, account])
-    headings = "point_id spec_id age_at_entry sex policy_term policy_count sum_assured duration_mth premium_pp av_pp_init"
+        points.append(
+            [number, plan, age, draw.choice("MF"), term, draw.randint(5, 80), cover, duration, premium, account]
+        )
+    headings = (
+        "point_id spec_id age_at_entry sex policy_term policy_count sum_assured duration_mth premium_pp av_pp_init"
+    )
     write(folder / "model_points.csv", headings, points)
     months = 15 * 12 + 13
     normals = [[scenario, *(round(draw.gauss(0, 1), 3) for _ in range(months))] for scenario in range(1, 33)]

@@ -61,7 +61,7 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
 
 impl Common {
     pub fn options(&self) -> Options {
-        Options {
+        let mut options = Options {
             with: self.with.clone(),
             set: self.set.iter().cloned().collect(),
             data: self.data.clone(),
@@ -74,7 +74,9 @@ impl Common {
             law_date: self.law_date.clone(),
             tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd, ..Tuning::default() },
             ..Options::default()
-        }
+        };
+        super::host::lend(&mut options);
+        options
     }
 
     pub fn start_threads(&self) -> Outcome<()> {

@@ -1,10 +1,10 @@
 //! Standard output for results; standard error for faults, warnings and progress.
 
+use super::host::capture;
 use crate::report::{diagnostic, json};
-use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
+use crate::syntax::diagnostic::{Diagnostic, Outcome, error};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::process::ExitCode;
 use std::time::Duration;
 
 /// A run that ends sooner than this shows no bar.
@@ -12,6 +12,9 @@ const PATIENCE: Duration = Duration::from_millis(300);
 
 /// A reader that has gone, as `head` does, is no fault.
 pub fn print(text: &str) -> Outcome<()> {
+    if capture(|reply| reply.output += text) {
+        return Ok(());
+    }
     let mut output = std::io::stdout().lock();
     match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
@@ -26,17 +29,14 @@ pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
 }
 
 pub fn tell(text: &str) {
-    _ = std::io::stderr().write_all(text.as_bytes());
+    if !capture(|reply| reply.messages += text) {
+        _ = std::io::stderr().write_all(text.as_bytes());
+    }
 }
 
 pub fn warn(diagnostics: &[Diagnostic]) {
-    let in_colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let in_colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none() && !capture(|_| ());
     tell(&diagnostic::render_all(diagnostics, in_colour));
-}
-
-pub fn fail(faults: &Faults) -> ExitCode {
-    warn(&faults.0);
-    ExitCode::FAILURE
 }
 
 /// A bar that advances by what it is told, and clears itself when it is dropped.

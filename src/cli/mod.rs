@@ -7,6 +7,7 @@ mod console;
 mod doc;
 mod explain;
 mod format;
+pub mod host;
 mod library;
 mod new;
 mod profile;
@@ -22,7 +23,6 @@ mod test;
 use crate::syntax::diagnostic::Outcome;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 /// Life insurance contracts and French insurance law as readable rules, projected over policies and scenarios.
 #[derive(Parser)]
@@ -100,17 +100,18 @@ impl CommandLine {
 /// Runs the `avenant` command on these arguments, the first of which is the program's name.
 ///
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
-pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    // A host that has its own handler keeps it.
+pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    // A program that has its own handler keeps it.
     _ = ctrlc::try_set_handler(|| crate::report::output::abandon());
-    let outcome = match CommandLine::try_parse_from(arguments).and_then(CommandLine::verified) {
-        Ok(line) => execute(line.command),
-        Err(usage) => {
-            _ = usage.print();
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
-        }
-    };
-    outcome.map_or_else(|faults| console::fail(&faults), |()| ExitCode::SUCCESS)
+    parse_and_execute(arguments).unwrap_or_else(|usage| {
+        _ = usage.print();
+        if usage.use_stderr() { 2 } else { 0 }
+    })
+}
+
+fn parse_and_execute(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<u8, clap::Error> {
+    let outcome = execute(CommandLine::try_parse_from(arguments)?.verified()?.command);
+    Ok(u8::from(outcome.inspect_err(|faults| console::warn(&faults.0)).is_err()))
 }
 
 fn execute(command: Command) -> Outcome<()> {

@@ -122,7 +122,11 @@ pub enum Action {
     Select,
     Series(usize),
     ZeroCoupon,
-    Lookup(usize),
+    /// On lanes of rows, it remembers its last keys.
+    Lookup {
+        table: usize,
+        memo: Option<usize>,
+    },
     Script(usize),
     Pick(Vec<f64>),
     At,

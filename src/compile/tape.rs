@@ -113,7 +113,7 @@ impl Writer<'_, '_> {
             (Node::Select(..), _) => Action::Select,
             (Node::Series { series, .. }, _) => Action::Series(*series),
             (Node::ZeroCoupon { .. }, _) => Action::ZeroCoupon,
-            (Node::Lookup(table, _), _) => Action::Lookup(*table),
+            (Node::Lookup(table, _), _) => Action::Lookup { table: *table, memo: (!self.class.0).then(|| self.memo()) },
             (Node::Script(script, _), _) => Action::Script(*script),
             (Node::Pick { keys, .. }, _) => Action::Pick(keys.iter().map(|bits| f64::from_bits(*bits)).collect()),
             (Node::At { .. }, _) => Action::At,

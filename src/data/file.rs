@@ -1,5 +1,6 @@
 //! Files, on disk or built into the binary, and their text.
 
+use super::shipped;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Source;
 use include_dir::{Dir, include_dir};
@@ -17,13 +18,25 @@ const BUILT_IN_PREFIX: &str = "builtin:";
 const LARGEST_FILE: u64 = 2 << 30;
 const LARGEST_SOURCE: usize = 16 << 20;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Deserialize, serde::Serialize)]
 pub enum Location {
     Disk(PathBuf),
     /// A path from the root of the project, such as `tables/th_tf_00_02.csv`.
     BuiltIn(String),
     /// A text that a study or a program has made, by name.
-    Memory(String, Arc<str>),
+    Memory(String, #[serde(with = "shared_text")] Arc<str>),
+}
+
+mod shared_text {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(text)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<std::sync::Arc<str>, D::Error> {
+        String::deserialize(deserializer).map(Into::into)
+    }
 }
 
 pub struct File {
@@ -114,7 +127,7 @@ impl Location {
 
     pub fn is_file(&self) -> bool {
         match self {
-            Location::Disk(path) => path.is_file(),
+            Location::Disk(path) => shipped::files().map_or_else(|| path.is_file(), |files| files.contains_key(path)),
             Location::Memory(..) => true,
             Location::BuiltIn(path) => built_in_files().iter().any(|(known, _)| known == path),
         }
@@ -124,6 +137,9 @@ impl Location {
     pub fn files(&self) -> Vec<Location> {
         let mut files: Vec<Location> = match self {
             Location::Memory(..) => vec![],
+            Location::Disk(path) if let Some(files) = shipped::files() => {
+                files.keys().filter(|file| file.parent() == Some(path)).cloned().map(Location::Disk).collect()
+            }
             Location::Disk(path) => {
                 let entries = std::fs::read_dir(if path.as_os_str().is_empty() { Path::new(".") } else { path });
                 entries
@@ -164,7 +180,7 @@ impl Location {
     /// Whether both name one file, through whatever links.
     pub fn is_same(&self, other: &Location) -> bool {
         match (self, other) {
-            (Location::Disk(one), Location::Disk(other)) => {
+            (Location::Disk(one), Location::Disk(other)) if shipped::files().is_none() => {
                 one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
             }
             _ => self == other,
@@ -180,6 +196,10 @@ impl Location {
                     .map(|(_, bytes)| Cow::Borrowed(&bytes[..]))
                     .ok_or_else(|| "there is no such built-in file".to_owned())
             }
+            Location::Disk(path) if let Some(files) = shipped::files() => files
+                .get(path)
+                .map(|bytes| Cow::Owned(bytes.to_vec()))
+                .ok_or_else(|| "it was not sent to this worker".into()),
             Location::Disk(path) if path.is_dir() => Err("it is a folder".into()),
             Location::Disk(path) => read_bounded(path).map(Cow::Owned).map_err(|cause| match cause.kind() {
                 std::io::ErrorKind::NotFound => "there is no such file".into(),

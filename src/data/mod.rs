@@ -10,6 +10,7 @@ mod file;
 mod parquet;
 mod records;
 mod sheet;
+pub mod shipped;
 mod workbook;
 mod xtbml;
 

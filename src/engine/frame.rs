@@ -32,6 +32,13 @@ pub struct Place {
     pub size: usize,
 }
 
+impl Place {
+    #[inline(always)]
+    pub fn address(&self, date: usize, current: &[usize]) -> usize {
+        self.start + date * self.date_stride + current[self.entity] * self.width
+    }
+}
+
 /// A copy of one slot for some of its rows.
 #[derive(serde::Deserialize, serde::Serialize)]
 pub struct Part {
@@ -100,8 +107,7 @@ impl Frame {
     /// The cell of a location at the current date and row.
     #[inline(always)]
     pub fn address(&self, location: Location) -> usize {
-        let place = &self.places[location];
-        place.start + self.date * place.date_stride + self.current[place.entity] * place.width
+        self.places[location].address(self.date, &self.current)
     }
 
     pub fn fill(&mut self, location: Location, value: f64) {

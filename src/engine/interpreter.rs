@@ -4,6 +4,7 @@ use super::frame::Frame;
 use super::inputs::{Inputs, Paths};
 use super::kernels::{self, Lanes};
 use super::memo::Memo;
+use super::recent::Recent;
 use super::search::Search;
 use super::sweep::Span;
 use crate::compile::program::{Action, Instruction, Location, Operand, Program};
@@ -19,6 +20,7 @@ pub struct Interpreter<'a> {
     inputs: &'a Inputs,
     paths: &'a dyn Paths,
     pub memos: Vec<Option<Memo>>,
+    recent: Vec<Option<Box<Recent>>>,
     /// Room for the searches of `solve`, kept from one call to the next.
     pub searches: Vec<Vec<Search>>,
     priced: Vec<(usize, f64)>,
@@ -70,6 +72,7 @@ impl<'a> Interpreter<'a> {
             inputs,
             paths,
             memos: std::iter::repeat_with(|| None).take(program.memos).collect(),
+            recent: std::iter::repeat_with(|| None).take(program.memos).collect(),
             searches: vec![],
             priced: vec![(0, f64::NAN); REMEMBERED_MATURITIES],
             prices: vec![0.0; REMEMBERED_MATURITIES * scenario_lanes],
@@ -101,58 +104,72 @@ impl<'a> Interpreter<'a> {
         let target = frame.address(instruction.target.location);
         let Frame { memory, places, current, date, .. } = frame;
         let (target, sources) = Sources::around(memory, target, lanes);
-        let at_date = |Operand { location, has_lanes }: Operand, date: usize| {
-            let place = &places[location];
-            sources.lanes(place.start + date * place.date_stride + current[place.entity] * place.width, has_lanes)
-        };
-        let operand = |position: usize| at_date(operands[position], *date);
+        // A closure would not be inlined, and its calls would take a tenth of a run.
+        macro_rules! operand {
+            ($position:expr) => {
+                operand!($position, *date)
+            };
+            ($position:expr, $date:expr) => {{
+                let Operand { location, has_lanes } = operands[$position];
+                sources.lanes(places[location].address($date, current), has_lanes)
+            }};
+        }
         match &instruction.action {
-            Action::Binary(operation) => kernels::binary(level, *operation, target, operand(0), operand(1)),
+            Action::Binary(operation) => kernels::binary(level, *operation, target, operand!(0), operand!(1)),
             &Action::Pair { inner, outer, flipped } => {
-                kernels::pair(level, [inner, outer], flipped, target, [operand(0), operand(1), operand(2)])
+                kernels::pair(level, [inner, outer], flipped, target, [operand!(0), operand!(1), operand!(2)])
             }
-            Action::Select => kernels::select(level, target, [operand(0), operand(1), operand(2)]),
-            Action::Unary(operation) => kernels::unary(level, *operation, target, operand(0)),
-            Action::Accumulate if operands.len() == 2 => kernels::add_product(level, target, operand(0), operand(1)),
-            Action::Accumulate => kernels::combine(level, Binary::Add, target, operand(0)),
-            Action::At => kernels::copy(target, at_date(operands[0], operand(1).at(0) as usize - 1)),
-            Action::RememberedPower { memo } => {
-                powers(self.memos[*memo].get_or_insert_with(|| Memo::new(2, 12)), target, [operand(0), operand(1)])
+            Action::Select => kernels::select(level, target, [operand!(0), operand!(1), operand!(2)]),
+            Action::Unary(operation) => kernels::unary(level, *operation, target, operand!(0)),
+            Action::Accumulate if operands.len() == 2 => kernels::add_product(level, target, operand!(0), operand!(1)),
+            Action::Accumulate => kernels::combine(level, Binary::Add, target, operand!(0)),
+            Action::At => kernels::copy(target, operand!(0, operand!(1).at(0) as usize - 1)),
+            &Action::RememberedPower { memo } => {
+                let (recent, operands) =
+                    (self.recent[memo].get_or_insert_with(|| Box::new(Recent::new(2))), [operand!(0), operand!(1)]);
+                let memo = self.memos[memo].get_or_insert_with(|| Memo::new(2, 10));
+                recent.update(level, target, &operands, |lane| power(memo, operands.map(|operand| operand.at(lane))))
             }
             Action::Series(series) => {
-                let values = self.paths.series(*series, operand(0).at(0) as usize);
+                let values = self.paths.series(*series, operand!(0).at(0) as usize);
                 kernels::copy(target, if by_scenario { Lanes::Each(values) } else { Lanes::All(values[0]) })
             }
-            Action::ZeroCoupon => self.zero_coupons(operand(0).at(0) as usize, operand(1), target, by_scenario),
-            Action::Lookup(table) if operands.len() <= MOST_KEYS => {
+            Action::ZeroCoupon => self.zero_coupons(operand!(0).at(0) as usize, operand!(1), target, by_scenario),
+            Action::Lookup { table, memo } if operands.len() <= MOST_KEYS => {
                 let keys: [Lanes; MOST_KEYS] =
-                    std::array::from_fn(|key| if key < operands.len() { operand(key) } else { Lanes::All(0.0) });
+                    std::array::from_fn(|key| if key < operands.len() { operand!(key) } else { Lanes::All(0.0) });
                 let table = &self.inputs.tables[*table];
-                target.iter_mut().enumerate().for_each(|(lane, cell)| *cell = table.get(|key| keys[key].at(lane)))
+                let read = |lane: usize| table.get(|key| keys[key].at(lane));
+                match memo.filter(|_| lanes > 1) {
+                    Some(memo) => self.recent[memo]
+                        .get_or_insert_with(|| Box::new(Recent::new(operands.len())))
+                        .update(level, target, &keys, read),
+                    None => target.iter_mut().enumerate().for_each(|(lane, cell)| *cell = read(lane)),
+                }
             }
-            Action::Lookup(table) => {
+            Action::Lookup { table, .. } => {
                 let table = &self.inputs.tables[*table];
-                target.iter_mut().enumerate().for_each(|(lane, cell)| *cell = table.get(|key| operand(key).at(lane)))
+                target.iter_mut().enumerate().for_each(|(lane, cell)| *cell = table.get(|key| operand!(key).at(lane)))
             }
             Action::Script(script) => {
                 for (lane, cell) in target.iter_mut().enumerate() {
                     self.arguments.clear();
-                    self.arguments.extend((0..operands.len()).map(|position| operand(position).at(lane)));
+                    self.arguments.extend((0..operands.len()).map(|position| operand!(position).at(lane)));
                     *cell = self.inputs.call(*script, &self.arguments).unwrap_or(f64::NAN);
                 }
             }
             Action::Pick(keys) => {
                 let option = |index: f64| {
-                    position_of(keys, index).map_or(Lanes::All(f64::NAN), |position| operand(position + 1))
+                    position_of(keys, index).map_or(Lanes::All(f64::NAN), |position| operand!(position + 1))
                 };
-                match operand(0) {
+                match operand!(0) {
                     Lanes::All(index) => kernels::copy(target, option(index)),
                     Lanes::Each(indices) => {
                         target.iter_mut().enumerate().for_each(|(lane, cell)| *cell = option(indices[lane]).at(lane))
                     }
                 }
             }
-            Action::Copy | Action::Loop(_) | Action::Rows { .. } => kernels::copy(target, operand(0)),
+            Action::Copy | Action::Loop(_) | Action::Rows { .. } => kernels::copy(target, operand!(0)),
         }
     }
 
@@ -209,15 +226,13 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-fn powers(memo: &mut Memo, target: &mut [f64], operands: [Lanes; 2]) {
-    for (lane, cell) in target.iter_mut().enumerate() {
-        let pair = operands.map(|operand| operand.at(lane));
-        *cell = memo.get(|at| pair[at]).unwrap_or_else(|| {
-            let power = Binary::Power.apply(pair[0], pair[1]);
-            memo.put(|at| pair[at], power);
-            power
-        });
-    }
+#[inline(always)]
+fn power(memo: &mut Memo, pair: [f64; 2]) -> f64 {
+    memo.get(|at| pair[at]).unwrap_or_else(|| {
+        let power = Binary::Power.apply(pair[0], pair[1]);
+        memo.put(|at| pair[at], power);
+        power
+    })
 }
 
 fn position_of(keys: &[f64], index: f64) -> Option<usize> {

@@ -75,6 +75,10 @@ pub fn unary(level: Level, operation: Unary, target: &mut [f64], a: Lanes) {
 }
 
 pub fn binary(level: Level, operation: Binary, target: &mut [f64], a: Lanes, b: Lanes) {
+    if let (Binary::RoundDown, Lanes::All(1.0)) = (operation, b) {
+        // As a constant, the multiple takes its divisions away.
+        return dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, _| Binary::RoundDown.apply(a(lane), 1.0))));
+    }
     with_constant!(operation, FIXED: Binary in [Add Subtract Multiply Divide Min Max Less LessOrEqual Equal NotEqual RoundDown] =>
         dispatch!(level, _ => with_lanes!(target.len(); a b; each(target, |lane, _| FIXED.apply(a(lane), b(lane))))),
         else each(target, |lane, _| operation.apply(a.at(lane), b.at(lane))))

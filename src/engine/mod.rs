@@ -12,6 +12,7 @@ mod kernels;
 mod loops;
 mod memo;
 mod profile;
+mod recent;
 mod search;
 mod sums;
 mod sweep;
@@ -34,7 +35,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use sweep::Machine;
 
-const USUAL_LANES: usize = 128;
+const USUAL_LANES: usize = 256;
 const COMFORTABLE_CELLS: usize = 32 << 20;
 const MOST_CELLS: usize = 1 << 30;
 
@@ -101,6 +102,11 @@ impl Job<'_> {
         self.unless_stopped(Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 }.outputs(None))
     }
 
+    /// The number of groups of rows that can be run apart.
+    pub fn group_count(&self) -> Result<usize, Diagnostic> {
+        Ok(self.program(1)?.0.split.map_or(0, |split| groups_of(self.inputs, &split)))
+    }
+
     /// Runs some groups of rows in one scenario, if rows do not interact. `choose` is told how many groups there are.
     pub fn run_groups(
         &self,
@@ -112,7 +118,7 @@ impl Job<'_> {
             .program
             .split
             .as_ref()
-            .map(|split| piece.groups(split, &piece.start().1, choose(piece.group_count(split))));
+            .map(|split| piece.groups(split, &piece.start().1, choose(groups_of(self.inputs, split))));
         self.unless_stopped(groups)
     }
 
@@ -128,12 +134,13 @@ impl Job<'_> {
     /// The program for this many scenarios, and the number of them in a block.
     fn program(&self, count: usize) -> Result<(Program, usize), Diagnostic> {
         let program = self.plan.assemble(self.model, &self.inputs.counts(), lanes_are_scenarios(count));
-        let shared_out = count.div_ceil(rayon::current_num_threads()).next_multiple_of(8).min(USUAL_LANES);
+        let blocks = count.div_ceil(USUAL_LANES).next_multiple_of(rayon::current_num_threads());
+        let shared_out = count.div_ceil(blocks).next_multiple_of(16);
         let mut lanes =
             if program.lanes_are_scenarios { self.tuning.block_size.unwrap_or(shared_out).max(1) } else { 1 };
         let cells = |lanes| Frame::cells(&program, self.inputs, lanes);
         while lanes > 1 && cells(lanes) > COMFORTABLE_CELLS * if lanes > 16 { 1 } else { 8 } {
-            lanes /= 2;
+            lanes = if lanes > 16 { (lanes / 2).next_multiple_of(16) } else { lanes / 2 };
         }
         if cells(lanes) > MOST_CELLS {
             let fault = error(format!("one scenario of this product needs {} GB of memory", cells(lanes) >> 27));
@@ -141,6 +148,10 @@ impl Job<'_> {
         }
         Ok((program, lanes))
     }
+}
+
+fn groups_of(inputs: &Inputs, split: &Split) -> usize {
+    inputs.rows[split.entity].len().div_ceil(ROWS_IN_GROUP)
 }
 
 /// The work on one block of scenarios.
@@ -161,10 +172,6 @@ impl<'a> Piece<'a> {
         let mut whole = main.frame(None);
         main.run(&self.program.before, &mut whole);
         (main, whole)
-    }
-
-    fn group_count(&self, split: &Split) -> usize {
-        self.job.inputs.rows[split.entity].len().div_ceil(ROWS_IN_GROUP)
     }
 
     fn groups(&self, split: &Split, whole: &Frame, groups: Range<usize>) -> Vec<Group> {
@@ -189,8 +196,10 @@ impl<'a> Piece<'a> {
                     whole.merge(*location, part, *operation);
                 }
             };
-            let (count, wave) =
-                (if given.is_some() { 0 } else { self.group_count(split) }, 32 * rayon::current_num_threads());
+            let (count, wave) = (
+                if given.is_some() { 0 } else { groups_of(self.job.inputs, split) },
+                32 * rayon::current_num_threads(),
+            );
             merge(&mut whole, given.unwrap_or_default());
             for first in (0..count).step_by(wave) {
                 let groups = self.groups(split, &whole, first..count.min(first + wave));

@@ -91,7 +91,13 @@ impl<'a> Machine<'a> {
         while row < rows.end {
             let group_end = (row + 1).next_multiple_of(ROWS_IN_GROUP).min(rows.end);
             let most = if pass.by_scenario { 1 } else { self.row_lanes.min(group_end - row) };
-            let next = row + parents[row..row + most].partition_point(|parent| *parent == parents[row]);
+            let is_sibling = |parent: &u32| *parent == parents[row];
+            let next = row
+                + if is_sibling(&parents[row + most - 1]) {
+                    most
+                } else {
+                    parents[row..row + most].partition_point(is_sibling)
+                };
             let (mut this, mut following, mut continuing) = (row, (next < group_end).then_some(next), None);
             for entity in self.entities.lineage(pass.entity) {
                 frame.current[entity] = this - frame.rows[entity].start;

@@ -5,6 +5,7 @@
 
 mod book;
 mod checks;
+pub mod cluster;
 mod economy;
 mod estimate;
 pub mod explain;
@@ -116,6 +117,20 @@ impl Product {
         let document = Document(self.files.source(&location)?);
         let mut product = self.clone();
         product.parts.push(Part { location, specification: document.read()?, document });
+        Ok(product)
+    }
+
+    /// The product whose parts are at these locations: a file with those that it extends, then texts that override it.
+    fn of_parts(parts: &[Location]) -> Outcome<Product> {
+        let is_extension =
+            |part: &&Location| part.file_name().starts_with("extension-") && matches!(part, Location::Memory(..));
+        let mut product = Product::at(
+            parts.iter().rfind(|part| !is_extension(part)).cloned().unwrap_or_else(Location::here),
+            Arc::default(),
+        )?;
+        for part in parts.iter().filter(is_extension) {
+            product = product.extended(&part.read()?.source()?.text)?;
+        }
         Ok(product)
     }
 

@@ -57,6 +57,8 @@ pub struct Options {
     pub folder: Option<Location>,
     #[serde(skip)]
     pub tuning: Tuning,
+    #[serde(skip)]
+    pub cluster: Option<super::cluster::Cluster>,
 }
 
 impl Options {

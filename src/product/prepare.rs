@@ -28,6 +28,8 @@ pub struct Projection {
     pub summaries: Vec<FileSummary>,
     pub warnings: Vec<Diagnostic>,
     pub tuning: Tuning,
+    /// Where the product's parts are.
+    pub parts: Vec<Location>,
     /// Where blocks of scenarios are kept for later runs.
     pub files: Arc<Files>,
 }
@@ -219,6 +221,7 @@ impl Product {
             summaries,
             warnings,
             tuning: options.tuning.clone(),
+            parts: self.parts.iter().map(|part| part.location.clone()).collect(),
             files: self.files.clone(),
         })
     }

@@ -66,6 +66,10 @@ pub(super) struct Work<'a> {
 impl Projection {
     /// `progress` is told each number of scenarios that is finished.
     pub fn run(&self, detail: &Detail, progress: &mut dyn FnMut(usize)) -> Outcome<Run> {
+        let cluster = self.manifest.options.cluster.as_ref();
+        if let Some(run) = cluster.map(|cluster| self.run_on(cluster, detail)).transpose()?.flatten() {
+            return Ok(run);
+        }
         let work = self.work(detail)?;
         let mut tallies = work.start(self.run_one(&work.plan, Scenario::Central)?)?;
         work.add(&mut tallies, work.scenarios(), progress)?;

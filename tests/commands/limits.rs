@@ -43,7 +43,9 @@ fn runs_that_ask_too_much() {
     folder.write("endless.rhai", "let text = \"ab\"; loop { text += text; }");
     assert!(refusal(&folder, "study endless.rhai").contains("endless.rhai"));
     let lists = String::from_iter((1..40).map(|n| format!("  a{n}: &a{n} [*a{0}, *a{0}]\n", n - 1)));
-    assert!(refusal(&product("x = 1", &format!("parameters:\n  a0: &a0 1\n{lists}")), "run .").contains("product.yaml"));
+    assert!(
+        refusal(&product("x = 1", &format!("parameters:\n  a0: &a0 1\n{lists}")), "run .").contains("product.yaml")
+    );
 }
 
 #[test]
@@ -52,7 +54,9 @@ fn files_that_are_too_large() {
     std::fs::File::create(folder.path("huge.csv")).unwrap().set_len(3 << 30).unwrap();
     assert!(refusal(&folder, "run euro-savings --data policy=huge.csv").contains("GB"));
     let mut archive = zip::ZipWriter::new(std::fs::File::create(folder.path("packed.xlsx")).unwrap());
-    archive.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+    archive
+        .start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1)))
+        .unwrap();
     (0..1100).for_each(|_| archive.write_all(&[b' '; 1 << 20]).unwrap());
     archive.finish().unwrap();
     assert!(refusal(&folder, "run euro-savings --data policy=packed.xlsx").contains("unpack"));

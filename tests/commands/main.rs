@@ -12,8 +12,8 @@ mod library;
 #[cfg(unix)]
 mod limits;
 mod outputs;
-mod shards;
 mod running;
 mod scenario_sets;
+mod shards;
 #[path = "../support/mod.rs"]
 mod support;

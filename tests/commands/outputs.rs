@@ -15,15 +15,21 @@ fn names(folder: &Folder, name: &str) -> Vec<String> {
 
 fn with_book() -> Folder {
     let folder = Folder::new();
-    folder.write("book.csv", BOOK).write("product.yaml", "rules: [own]\nvaluation_date: 2025-12-31\nhorizon: 2 years\ndata: {policy: book.csv}");
-    folder.write("own.avn", "rule own for policy {\n  column opening_reserve: money\n  result whole = central(opening_reserve)\n}");
+    folder
+        .write("book.csv", BOOK)
+        .write("product.yaml", "rules: [own]\nvaluation_date: 2025-12-31\nhorizon: 2 years\ndata: {policy: book.csv}");
+    folder.write(
+        "own.avn",
+        "rule own for policy {\n  column opening_reserve: money\n  result whole = central(opening_reserve)\n}",
+    );
     folder
 }
 
 #[test]
 fn every_format_reads_back_and_keeps_text_as_text() {
     let folder = with_book();
-    folder.write("back/product.yaml", "extends: ..\ndata: {policy: {file: none.csv, columns: {opening_reserve: whole}}}");
+    folder
+        .write("back/product.yaml", "extends: ..\ndata: {policy: {file: none.csv, columns: {opening_reserve: whole}}}");
     for (format, extension) in [("csv", "csv"), ("csv-fr", "csv"), ("xlsx", "xlsx"), ("parquet", "parquet")] {
         folder.succeed(&format!("run . --by-row --out run --format {format}"));
         assert_eq!(folder.result(&format!("run back --data policy=run/by_policy.{extension}"), "whole"), 1334.5);
@@ -74,7 +80,9 @@ fn a_full_disk_leaves_the_earlier_run_whole() {
 #[test]
 fn an_interrupt_leaves_nothing_behind() {
     let folder = with_book();
-    folder.write("book.csv", "opening_reserve\n".to_owned() + &"1\n".repeat(20_000)).write("more.avn", "rule more for policy {\n  grown = opening_reserve * elapsed / 7 years\n}");
+    folder
+        .write("book.csv", "opening_reserve\n".to_owned() + &"1\n".repeat(20_000))
+        .write("more.avn", "rule more for policy {\n  grown = opening_reserve * elapsed / 7 years\n}");
     folder.write("long.yaml", "extends: .\nrules: [more]\nhorizon: 500 years");
     let line = words("run long.yaml --by-row --output grown --out run");
     let mut child = command().args(line).current_dir(folder.path("")).stdout(Stdio::null()).spawn().unwrap();

@@ -31,6 +31,15 @@ fn a_profile_names_the_costly_definition() {
 }
 
 #[test]
+fn a_result_is_the_same_alone() {
+    let folder = Folder::new();
+    let all = folder.json("run euro-savings --scenarios 20")["results"].clone();
+    for (name, figure) in all.as_object().unwrap() {
+        assert_eq!(&folder.json(&format!("run euro-savings --scenarios 20 --only {name}"))["results"][name], figure);
+    }
+}
+
+#[test]
 fn a_scenario_can_be_run_alone() {
     let folder = Folder::new();
     folder.succeed("run euro-savings --scenarios 40 --out run");

@@ -11,7 +11,8 @@ fn same_files(folder: &Folder, names: &[&str]) {
 #[test]
 fn shards_of_scenarios_merge_to_the_same_bits() {
     let folder = Folder::new();
-    folder.write("tail.avn", "amendment tail for fund {\n  result worst = quantile(sum(fund.shareholder_value), 5%)\n}");
+    folder
+        .write("tail.avn", "amendment tail for fund {\n  result worst = quantile(sum(fund.shareholder_value), 5%)\n}");
     let run = "run euro-savings --scenarios 102 --with tail.avn --by-row";
     let whole = folder.succeed(&format!("{run} --out whole --json --report whole/report.html"));
     for count in [1, 7] {
@@ -24,7 +25,9 @@ fn shards_of_scenarios_merge_to_the_same_bits() {
 #[test]
 fn shards_of_rows_merge_to_the_same_bits() {
     let folder = Folder::new();
-    let row = |id: usize| format!("{id},{},{},{},{},{}\n", 20 + id % 40, 10 + 5 * (id % 3), 1 + id % 7, 1000 * (id % 97), id % 100);
+    let row = |id: usize| {
+        format!("{id},{},{},{},{},{}\n", 20 + id % 40, 10 + 5 * (id % 3), 1 + id % 7, 1000 * (id % 97), id % 100)
+    };
     let headings = "point_id,age_at_entry,policy_term,policy_count,sum_assured,duration_mth\n";
     folder.write("points.csv", headings.to_owned() + &String::from_iter((0..1500).map(row)));
     let run = "run term-assurance --data policy=points.csv --by-row";
@@ -59,7 +62,10 @@ fn a_merge_takes_each_shard_of_one_run_once() {
 fn a_saved_run_is_run_again_unless_an_input_has_changed() {
     let folder = Folder::new();
     folder.write("lapses.csv", "seniority,rate\n0,4%\n");
-    let saved = folder.result("run euro-savings --scenarios 10 --seed 4 --data lapses=lapses.csv --set equity_weight=9% --out saved", "pvfp");
+    let saved = folder.result(
+        "run euro-savings --scenarios 10 --seed 4 --data lapses=lapses.csv --set equity_weight=9% --out saved",
+        "pvfp",
+    );
     let elsewhere = Folder::new();
     let rerun = format!("rerun {}", folder.path("saved").display());
     assert_eq!(elsewhere.result(&format!("{rerun} --out again"), "pvfp"), saved);

@@ -5,7 +5,10 @@ use crate::support::{Folder, project};
 /// Tests a product of one rule. In `data`, `~/` stands for the folder of the files.
 fn read(rule: &str, data: &str, expectations: &str) {
     let (folder, data) = (Folder::new(), data.replace("~/", &project("../shared/data/")));
-    folder.write("product.yaml", format!("rules: [probe]\nvaluation_date: 2025-12-31\nhorizon: 1 year\ndata: {{{data}}}"));
+    folder.write(
+        "product.yaml",
+        format!("rules: [probe]\nvaluation_date: 2025-12-31\nhorizon: 1 year\ndata: {{{data}}}"),
+    );
     folder.write("probe.avn", format!("rule probe {{\n{rule}\n}}\ntest \"check values\" {{\n{expectations}\n}}"));
     assert!(folder.succeed("test .").contains("1 passed"), "{data}");
 }
@@ -41,7 +44,11 @@ fn period_tables_of_survivors() {
     ];
     for (name, at_60, expectation, annuity) in tables {
         let file = format!("survivors: {{file: ~/mortality/{name}.csv, columns: {{age: x}}, keys: {{sex: male}}}}");
-        read("table survivors[sex: sex, age: years]: number", &file, &format!("expect survivors[male, 60 years] = {at_60}"));
+        read(
+            "table survivors[sex: sex, age: years]: number",
+            &file,
+            &format!("expect survivors[male, 60 years] = {at_60}"),
+        );
         assert_near(life("survivors_table", &file, "male", 0)[0], expectation);
         assert_near(life("survivors_table", &file, "male", 65)[1], annuity);
     }
@@ -49,7 +56,9 @@ fn period_tables_of_survivors() {
 
 #[test]
 fn generational_tables_wide_long_and_in_xtbml() {
-    let wide = |name, sex| format!("{{file: ~/mortality/{name}.csv, columns: {{age: x}}, across: generation, keys: {{sex: {sex}}}}}");
+    let wide = |name, sex| {
+        format!("{{file: ~/mortality/{name}.csv, columns: {{age: x}}, across: generation, keys: {{sex: {sex}}}}}")
+    };
     let xml = |name, sex| format!("{{file: ~/xtbml/{name}.xml, columns: {{generation: Year}}, keys: {{sex: {sex}}}}}");
     let forms = [
         format!("[{}, {}]", wide("TGH05", "male"), wide("TGF05", "female")),
@@ -67,8 +76,14 @@ fn generational_tables_wide_long_and_in_xtbml() {
 #[test]
 fn rates_in_xtbml() {
     let table = "table mortality[age: years]: per year between 0% and 100%";
-    for (name, age, rate) in [("t1580", 65, 0.01719), ("t2709", 65, 0.012347), ("t32003", 0, 0.00871), ("t1579", 61, 0.005027)] {
-        read(table, &format!("mortality: ~/xtbml/{name}.xml"), &format!("expect mortality[{age} years] = {rate} within 1e-5"));
+    for (name, age, rate) in
+        [("t1580", 65, 0.01719), ("t2709", 65, 0.012347), ("t32003", 0, 0.00871), ("t1579", 61, 0.005027)]
+    {
+        read(
+            table,
+            &format!("mortality: ~/xtbml/{name}.xml"),
+            &format!("expect mortality[{age} years] = {rate} within 1e-5"),
+        );
     }
     read(
         &format!("{table}\ntable select[age: years, duration: number]: per year"),
@@ -80,7 +95,9 @@ fn rates_in_xtbml() {
 #[test]
 fn the_age_shifts_are_those_built_in() {
     let part = |sex, range| {
-        format!("{{file: ~/mortality/age_shifts_00-02.csv, range: {range}, headings: [age, upper, shift], keys: {{sex: {sex}}}}}")
+        format!(
+            "{{file: ~/mortality/age_shifts_00-02.csv, range: {range}, headings: [age, upper, shift], keys: {{sex: {sex}}}}}"
+        )
     };
     read(
         "table shift[sex: sex, age: years banded]: years
@@ -167,7 +184,12 @@ fn the_books_of_other_projects_add_up() {
 
 #[test]
 fn the_calibration_vectors_give_the_published_rates() {
-    let curves = [("20201231", 0.0375, 0.136588, -0.00367), ("20221231", 0.0345, 0.120275, 0.03092), ("20251231", 0.033, 0.073632, 0.02863), ("20260630", 0.033, 0.073103, 0.02850)];
+    let curves = [
+        ("20201231", 0.0375, 0.136588, -0.00367),
+        ("20221231", 0.0345, 0.120275, 0.03092),
+        ("20251231", 0.033, 0.073632, 0.02863),
+        ("20260630", 0.033, 0.073103, 0.02850),
+    ];
     for (date, ultimate, alpha, at_ten) in curves {
         read(
             &format!(

@@ -181,10 +181,13 @@ impl<'a> Checker<'a> {
     fn drop_unread_statistics(&mut self) {
         let roots = self.definitions.iter().flatten().filter(|definition| definition.kind == Kind::Result);
         let all = std::mem::take(&mut self.model.statistics);
-        for term in self.model.terms_under(roots.map(|result| result.value).collect()) {
-            if let Form::Statistic(position) = &mut self.model.terms[term].form {
-                self.model.statistics.push(all[*position].clone());
-                *position = self.model.statistics.len() - 1;
+        let read = self.model.terms_under(roots.map(|result| result.value).collect());
+        for (id, term) in self.model.terms.iter_mut().enumerate() {
+            let Form::Statistic(position) = term.form else { continue };
+            term.form = Form::Constant(f64::NAN);
+            if read.binary_search(&id).is_ok() {
+                term.form = Form::Statistic(self.model.statistics.len());
+                self.model.statistics.push(all[position].clone());
             }
         }
     }

@@ -180,6 +180,7 @@ fn alone(test: &Test, library: &Library) -> Outcome<Projection> {
         summaries: vec![],
         warnings: vec![],
         tuning: Default::default(),
+        parts: vec![],
     })
 }
 

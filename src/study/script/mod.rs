@@ -59,6 +59,8 @@ pub fn run(
         failures: Mutex::default(),
     };
     let (study, mut engine) = (Arc::new(study), scripts::sandbox(MOST_OPERATIONS));
+    let stop = options.tuning.stop.clone();
+    engine.on_progress(move |_| stop.load(std::sync::atomic::Ordering::Relaxed).then(rhai::Dynamic::default));
     figures::register(&mut engine, &study);
     products::register(&mut engine, &study);
     writing::register(&mut engine, &study);

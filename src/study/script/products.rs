@@ -57,7 +57,8 @@ fn register_loading(engine: &mut Engine, study: &Arc<Study>) {
     let own = study.clone();
     engine.register_fn("rules", move |names: Dynamic, valuation_date: &str| -> Answer<Setup> {
         let yaml = serde_json::json!({"rules": texts(&names), "valuation_date": valuation_date, "horizon": "1 year"});
-        let options = Options { law_date: own.options.law_date.clone(), ..Options::default() };
+        let Options { law_date, tuning, .. } = own.options.clone();
+        let options = Options { law_date, tuning, ..Options::default() };
         setup(Product::at(Location::memory("rules", "yaml", &format!("{yaml:#}")), own.files.clone()), options)
     });
 }
