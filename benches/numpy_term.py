@@ -79,4 +79,4 @@ def net_present_value(book: Book) -> float:
 
 
 def monthly(rates: Floats) -> Floats:
-    return 1.0 - np.power(1.0 - rates, 1 / 12)
+    return np.asarray(1 - (1 - rates) ** (1 / 12), dtype=np.float64)

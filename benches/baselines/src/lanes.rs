@@ -62,8 +62,9 @@ impl Lanes {
         Lanes::from_fn(|lane| self.0[lane].mul_add(factor.0[lane], term.0[lane]))
     }
 
-    /// Good to about 1e-16 between -700 and 700: a power of two, times a Taylor series for the rest.
-    #[inline(always)]
+    /// Good to about 1e-16 between -700 and 700: a power of two, times a Taylor series for the rest. Inlined into
+    /// a loop, it would be vectorised across that loop and not across the lanes, which is slower.
+    #[inline(never)]
     pub fn exp(self) -> Lanes {
         /// Adding it rounds to a whole number, and leaves the bits of that power of two at the end of the sum.
         const SHIFT: f64 = 6_755_399_441_055_744.0 + 1023.0;

@@ -43,8 +43,12 @@ impl Book {
 
 pub fn value(book: &Book) -> Results {
     let tables = Tables::new(book);
-    let totals: Vec<f64> =
-        book.points.par_chunks(512).map(|points| points.iter().map(|point| tables.value(point)).sum()).collect();
+    let value = |points: &[Point]| {
+        let mut sums = [0.0; 4];
+        points.iter().for_each(|point| tables.add_value(point, &mut sums));
+        sums.iter().sum()
+    };
+    let totals: Vec<f64> = book.points.par_chunks(512).map(value).collect();
     vec![("pv_net_cf", totals.iter().sum())]
 }
 
@@ -96,28 +100,32 @@ impl Tables<'_> {
         Tables { basis: &book.basis, premium_rates, years, discounts, maintenance }
     }
 
-    fn value(&self, point: &Point) -> f64 {
+    /// The four sums, each of every fourth month, make one vector. Inlined, they are split in two.
+    #[inline(never)]
+    fn add_value(&self, point: &Point, sums: &mut [f64; 4]) {
         let rate = self.premium_rates[point.entry_age][point.term];
         let premium = (point.sum_assured * rate * 100.0).round_ties_even() / 100.0;
         let seniority = point.duration.max(0) as usize;
         let (first_year, mut past_months) = (seniority / 12, seniority % 12);
         let start = (12 + 12 * first_year as isize - point.duration) as usize;
-        let acquisition = if point.duration > 0 { 0.0 } else { self.basis.expense_acquisition * self.discounts[start] };
+        if point.duration <= 0 {
+            sums[0] -= point.count * self.basis.expense_acquisition * self.discounts[start];
+        }
 
         let years = &self.years[point.entry_age][first_year..point.term];
         let (discounts, maintenance) =
             (self.discounts[start..].as_chunks::<12>().0, self.maintenance[start..].as_chunks::<12>().0);
         let mut kept_premium = if first_year == 0 { premium * (1.0 - self.basis.commission_rate) } else { premium };
-        let (mut in_force, mut by_month) = (1.0, [0.0; 12]);
+        let mut in_force = point.count;
         for ((year, discounts), maintenance) in years.iter().zip(discounts).zip(maintenance) {
             let margin = kept_premium - point.sum_assured * year.death;
             let left = &year.left[12 - past_months..][..13];
-            for month in 0..12 {
-                let flow = margin.mul_add(discounts[month], -maintenance[month]);
-                by_month[month] = flow.mul_add(in_force * left[month], by_month[month]);
+            let flow = |month: usize| margin.mul_add(discounts[month], -maintenance[month]);
+            for (month, sum) in sums.iter_mut().enumerate() {
+                let two = flow(month + 4).mul_add(left[month + 4], flow(month) * left[month]);
+                *sum = flow(month + 8).mul_add(left[month + 8], two).mul_add(in_force, *sum);
             }
             (in_force, kept_premium, past_months) = (in_force * left[12], premium, 0);
         }
-        point.count * (by_month.iter().sum::<f64>() - acquisition)
     }
 }
