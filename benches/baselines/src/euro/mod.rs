@@ -98,7 +98,7 @@ impl Fund<'_> {
             let top_up = (account.max(0.0) + staying.excess_guarantees - earned).max(0.0);
             let top_up = top_up.zip(base, |top_up, base| if base == 0.0 { 0.0 } else { top_up });
 
-            let credited = (target * base).max(staying.guaranteed + vintages[0]).min(earned + ppb);
+            let credited = (staying.guaranteed + staying.to_target.max(vintages[0])).min(earned + ppb);
             let release = vintages[0].max(credited - earned);
             ppb = age_vintages(&mut vintages, release, earned - credited + release + top_up);
             crediting = Crediting::levelled(credited, target, &staying);

@@ -33,7 +33,7 @@ pub struct Staying {
     /// The part of the guarantees that is above last year's served rate.
     pub excess_guarantees: Lanes,
     /// What would bring every policy from its guarantee up to the target.
-    to_target: Lanes,
+    pub to_target: Lanes,
 }
 
 /// Each policy gets its guarantee, the same share of its way from there to the target, and the same rate beyond.
