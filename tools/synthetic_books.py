@@ -1,6 +1,7 @@
 """Writes the synthetic data of euro-savings, term-assurance and guaranteed-savings, from fixed seeds."""
 
 import csv
+import itertools
 import math
 import random
 import sys
@@ -26,7 +27,7 @@ def scaled(weights: Sequence[float], total: int) -> list[int]:
 def yield_at_issue(seniority: int) -> float:
     """A stylised history of the government yield. It is not the published TME."""
     history = [(0, 0.034), (2, 0.030), (4, 0.001), (9, 0.008), (13, 0.028), (18, 0.042), (25, 0.052), (32, 0.072)]
-    for (start, early), (end, late) in zip(history, history[1:], strict=False):
+    for (start, early), (end, late) in itertools.pairwise(history):
         if seniority <= end:
             return round(early + (late - early) * (seniority - start) / (end - start), 4)
     return history[-1][1]

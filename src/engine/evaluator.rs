@@ -294,7 +294,8 @@ impl<'a> Evaluator<'a> {
             if (row + 1) % ROWS_IN_GROUP == 0 || row + 1 == rows.end {
                 (combined, partial) = (operation.apply(combined, partial), operation.identity());
             }
-            if self.remembered > MOST_REMEMBERED {
+            // Without dates to run through, a row is seldom read again.
+            if self.remembered > if self.paths.is_some() { MOST_REMEMBERED } else { MOST_REMEMBERED / 1000 } {
                 self.known.retain(|(id, ..), _| self.model.definitions[*id].entity != entity);
                 self.remembered = 0;
             }

@@ -6,7 +6,6 @@ use crate::model::Library;
 use crate::syntax::diagnostic::Outcome;
 use crate::syntax::parse_file;
 use crate::syntax::source::Source;
-use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -15,22 +14,39 @@ const TEST_FILE_END: &str = "_tests.avn";
 
 pub fn built_in_library() -> Outcome<Library> {
     static LIBRARY: OnceLock<Outcome<Library>> = OnceLock::new();
-    if let Some(library) = LIBRARY.get() {
-        return library.clone();
+    // Files that are read from a checkout may have faults, which must be reported.
+    let is_embedded = built_in_files().iter().all(|(_, bytes)| matches!(bytes, Cow::Borrowed(_)));
+    LIBRARY.get_or_init(|| library(is_embedded)).clone()
+}
+
+fn library(is_sound: bool) -> Outcome<Library> {
+    let mut library = Library::default();
+    for (path, bytes) in built_in_files() {
+        if path.starts_with("rules/") && path.ends_with(".avn") && !path.ends_with(TEST_FILE_END) {
+            let source = Source::library(format!("builtin:{path}"), String::from_utf8_lossy(bytes));
+            if is_sound { library.defer(source) } else { library.add(&parse_file(&source)?)? }
+        }
     }
-    let mut files: Vec<_> = built_in_files().iter().collect();
-    files.retain(|(path, _)| path.starts_with("rules/") && path.ends_with(".avn") && !path.ends_with(TEST_FILE_END));
-    let parse = |(path, bytes): &&(String, Cow<[u8]>)| {
-        parse_file(&Source::library(format!("builtin:{path}"), String::from_utf8_lossy(bytes)))
-    };
-    let parsed: Vec<_> = files.par_iter().map(parse).collect();
-    let library =
-        parsed.into_iter().try_fold(Library::default(), |mut library, file| library.add(&file?).map(|()| library));
-    LIBRARY.get_or_init(|| library).clone()
+    Ok(library)
 }
 
 pub fn built_in_products() -> Vec<String> {
     let name =
         |path: &str| Some(path.strip_prefix("products/")?.strip_suffix(PRODUCT_FILE)?.strip_suffix('/')?.to_owned());
     built_in_files().iter().filter_map(|(path, _)| name(path)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_library_is_sound_and_no_declaration_is_missed_by_deferring() {
+        let counts = |library: Library| {
+            let Library { rules, amendments, entities, enumerations, functions, tables } = library;
+            let blocks = [rules.every().count(), amendments.every().count(), entities.every().count()];
+            (blocks, enumerations.every().count(), functions.every().count(), tables.every().count())
+        };
+        assert_eq!(library(true).ok().map(counts), Some(counts(library(false).ok().unwrap())));
+    }
 }
