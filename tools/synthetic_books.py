@@ -74,7 +74,9 @@ def euro_savings(folder: Path) -> None:
     )
     # With 45 million of cash, book assets equal the reserves, the PPB and the capitalisation reserve.
     bonds = bond_lines(draw, 60, 880_000_000)
-    write(folder / "bonds.csv", "id opening_nominal opening_book_value coupon_rate term", bonds)
+    ratings = ["government", "AA", "government", "A", "government", "BBB", "government"]
+    rated = [[*bond, ratings[at % len(ratings)]] for at, bond in enumerate(bonds)]
+    write(folder / "bonds.csv", "id opening_nominal opening_book_value coupon_rate term rating", rated)
     holdings = [["equities", "equity", 86_000_000, 68_000_000], ["buildings", "property", 74_000_000, 62_000_000]]
     write(folder / "holdings.csv", "id class opening_market_value opening_book_value", holdings)
     write(folder / "lapses.csv", "seniority rate", [[0, 0.02], [4, 0.035], [8, 0.08], [9, 0.05], [15, 0.04]])

@@ -5,6 +5,7 @@ rules: [borrower_insurance]
 amendments:
   - equivalent_mix        # `fixed_share` turns part of the fixed commission into a share of the result
   - borrower_history      # the booked years of history.csv
+  - borrower_solvency     # for `avenant solvency`
 main_result: vif
 
 valuation_date: 2025-12-31
@@ -13,6 +14,8 @@ horizon: max(cohort.years_to_run)
 
 parameters:
   asset_yield: 2.5%
+  free_own_funds: 10_000_000
+  rerun_interval: 5
 
 data:
   cohort: cohorts.csv

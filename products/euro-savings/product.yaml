@@ -10,7 +10,7 @@ rules:
   - steady_gain_realisation
   - guarantee_limits          # the legal caps on guaranteed rates, as warnings
   - guarantee_budget
-amendments: [levelled_crediting]
+amendments: [levelled_crediting, savings_solvency]
 main_result: pvfp
 
 valuation_date: 2025-12-31
@@ -27,6 +27,7 @@ parameters:
   property_weight: 7%
   cash_weight: 4%
   past_asset_yield: 2.7%
+  free_own_funds: 45_000_000
 
 data:
   policy:
@@ -39,7 +40,9 @@ data:
       profit_share: profit_share
       charge_rate: charge_rate
       expense_rate: expense_rate
-  bond: bonds.csv
+  bond:
+    file: bonds.csv
+    columns: {rating: rating}
   holding: holdings.csv
   structural_lapses: lapses.csv
   mortality: builtin:tables/th_tf_00_02.csv

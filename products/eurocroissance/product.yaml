@@ -2,6 +2,7 @@ format: 1
 description: A synthetic Eurocroissance retirement fund whose savers share one unit value, in real-world scenarios.
 
 rules: [eurocroissance_account, eurocroissance_results]
+amendments: [eurocroissance_solvency]
 main_result: irr
 
 valuation_date: 2026-01-01

@@ -2,6 +2,7 @@ format: 1
 description: Level-premium term assurance, month by month, on a small synthetic book. It computes what lifelib's BasicTerm_ME model does.
 
 rules: [term_assurance]
+amendments: [term_assurance_solvency]
 main_result: pv_net_cf
 
 valuation_date: 2025-12-31
@@ -19,6 +20,9 @@ data:
     columns: {term: policy_term}
   spot_rate: discount.csv
 
+# `avenant solvency` discounts on this curve. The product's own results use discount.csv.
+economy:
+  curve: builtin:tables/eur_2025_12_31.yaml
 snapshots:
   base:
   broker: {with: [broker_tariff]}

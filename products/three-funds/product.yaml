@@ -17,6 +17,7 @@ amendments:
   - premium_loadings
   - indexed_expenses
   - annuity_phase
+  - savings_solvency                  # for `avenant solvency`
 
 main_result: tvog
 
@@ -36,6 +37,8 @@ parameters:
   tax_rate: 25%
   rates_are_normal: true              # for the closed form
   defence_rounds: 12
+  rating: '"AA"'
+  free_own_funds: 60_000_000
 
 data:
   fund:

@@ -6,29 +6,33 @@ if !given.has("shock_links") {
         + "`savings_solvency`, or write one: `avenant show solvency_interface` lists the names to give";
 }
 let setting = |name| given.parameter(name);
-let book = given.amend([setting.call("shock_links"), "solvency_measures"]);
+let book = given.risk_neutral().amend([setting.call("shock_links"), "solvency_measures"]);
 if setting.call("has_revised_rates") {
     book = book.amend("regulatory_curve").set(#{
         rate_at_smoothing_point: setting.call("curve_at_smoothing_point"),
         rate_after_smoothing_point: setting.call("curve_after_smoothing_point"),
     });
 }
+
+fn words(text) { text.split().filter(|word| word != "") }
+fn launch(book, entity) { (if entity == "" { book } else { book.with_rows() }).run() }
 let entity = setting.call("shocked_entity");
-let held = setting.call("held_values").split();
-let base = (if entity == "" { book } else { book.with_rows() }).outputs(held).run();
+let held = words(setting.call("held_values"));
+let base = launch(book.outputs(held), entity);
 
 // Measuring the losses
 
-let shockable = book;
+let measures = ["mean_profits", "mean_outgo", "mean_discretionary_benefits"];
+let shockable = book.only(if entity == "" { measures } else { measures + ["model_point_value"] });
 if !held.is_empty() {
     let rows = [];
     for name in held { rows += base.by_date(name).map(|value, at| #{name: name, step: at + 1, base_values: value}); }
-    shockable = book.amend("with_base_values").data("base_values", rows);
+    shockable = shockable.amend("with_base_values").data("base_values", rows);
 }
 
 // The loss against `before`, on the policies that the shock hurts if there is an `entity` to choose among.
 fn measure(shocked, before, entity) {
-    let run = (if entity == "" { shocked } else { shocked.with_rows() }).run();
+    let run = launch(shocked, entity);
     let reach = "all";
     if entity != "" {
         let values = before.by_row("model_point_value");
@@ -49,22 +53,28 @@ fn measure(shocked, before, entity) {
 let starts = [0];
 let horizon = setting.call("horizon").ceiling().to_int();
 let reruns = setting.call("future_scr") == "by_rerun";
-if reruns { for start in range(0, horizon, setting.call("rerun_interval").to_int()) { if start > 0 { starts += start; } } }
+let interval = setting.call("rerun_interval").to_int();
+while reruns && starts[-1] + interval < horizon { starts.push(starts[-1] + interval); }
 
-let underwriting = ["mortality", "longevity", "disability", "expense", "revision", "lapse_up", "lapse_down", "mass_lapse"];
+let underwriting = ["mortality", "longevity", "disability", "expense", "revision"];
+let lapses = ["lapse_up", "lapse_down", "mass_lapse"];
 let modules = [
-    ["market", "measures_market_risk", ["interest_up", "interest_down", "equity_type_1", "equity_type_2", "property", "spread"]],
-    ["life", "has_life_business", underwriting + ["catastrophe"]],
-    ["health", "has_health_business", underwriting],
+    #{name: "market", flag: "measures_market_risk", inputs: ["given_market_scr"],
+      shocks: ["interest_up", "interest_down", "equity_type_1", "equity_type_2", "property", "spread"],
+      risks: ["interest", "equity", "property", "spread", "concentration", "currency"]},
+    #{name: "life", flag: "has_life_business", inputs: [],
+      shocks: underwriting + lapses + ["catastrophe"], risks: underwriting + ["lapse", "catastrophe"]},
+    #{name: "health", flag: "has_health_business", inputs: ["given_health_catastrophe_scr", "given_non_slt_health_scr"],
+      shocks: underwriting + lapses, risks: underwriting + ["lapse"]},
 ];
 let nothing = #{net: money(0), gross: money(0), reach: "", moves: false};
 let shocks = [];
 for part in modules {
-    let is_market = part[0] == "market";
-    let applies = setting.call(part[1]);
-    let subject = if is_market { shockable } else { shockable.set("shocked_business", `${part[0]}_business`) };
-    let before = if held.is_empty() || !applies { base } else { subject.with_rows().run() };
-    for name in part[2] {
+    let is_market = part.name == "market";
+    let applies = setting.call(part.flag);
+    let subject = if is_market { shockable } else { shockable.set("shocked_business", `${part.name}_business`) };
+    let before = if held.is_empty() || !applies { base } else { launch(subject, entity) };
+    for name in part.shocks {
         let chooses = !is_market && name !in ["disability", "expense", "revision"];
         let losses = [];
         for start in starts {
@@ -72,7 +82,7 @@ for part in modules {
             let shocked = subject.amend(`${name}_shock`).set("shock_start", start);
             losses.push(if is_run { measure(shocked, before, if chooses { entity } else { "" }) } else { nothing });
         }
-        shocks.push(#{name: if is_market { name } else { `${part[0]} ${name}` }, applies: applies, losses: losses});
+        shocks.push(#{name: if is_market { name } else { `${part.name} ${name}` }, applies: applies, losses: losses});
     }
 }
 
@@ -103,12 +113,13 @@ let figures = #{};
 let published = outcome.results.filter(|name| name !in base.results);
 for name in published { figures[name] = outcome[name]; }
 let add_error = |input, moved| {
-    let run = moved.run();
+    let run = moved.only(published).run();
     for name in published {
         figures[name] += (input - input.value) / money(input.error) * (run[name] - outcome[name]) * 100;
     }
 };
-for name in means.keys().filter(|name| means[name].error > 0.0) {
+for name in means.keys() {
+    if means[name].error == 0.0 { continue; }
     add_error.call(means[name], aggregated.set(name, means[name] + means[name].error / 100));
 }
 for (shock, at) in shocks {
@@ -124,66 +135,105 @@ for (shock, at) in shocks {
 // The report
 
 let value = |name| aggregated.parameter(name);
+let amount = |name| money(aggregated.parameter(name));
+fn listed(names) { names.reduce(|text, name| if text == () { name } else { `${text}, ${name}` }) }
+
 title(`Solvency II standard formula: ${given.name}`);
-headline("solvency_ratio", percent(figures.solvency_ratio), `Own funds over the SCR, under the law of ${value.call("law_date")}.`);
-headline("own_funds", figures.own_funds, "Statutory own funds and future profits, less the risk margin and deferred tax.");
-headline("scr", figures.scr, "The solvency capital requirement.");
-headline("mcr", figures.mcr, "The minimum capital requirement.");
-for name in published { if name !in ["solvency_ratio", "own_funds", "scr", "mcr"] { result(name, figures[name]); } }
-if "best_estimate" !in published { result("best_estimate", figures.technical_provisions - figures.risk_margin); }
+let headlines = [
+    ["solvency_ratio", `Own funds over the SCR, under the law of ${value.call("law_date")}.`],
+    ["own_funds", "Statutory own funds and future profits, less the risk margin and deferred tax."],
+    ["scr", "The solvency capital requirement."],
+    ["mcr", "The minimum capital requirement."],
+];
+for name in ["solvency_ratio", "mcr_ratio"] { figures[name] = percent(figures[name]); }
+for line in headlines { headline(line[0], figures[line[0]], line[1]); }
+for name in published { if !headlines.some(|line| line[0] == name) { result(name, figures[name]); } }
+result("best_estimate", figures.technical_provisions - figures.risk_margin);
 
 let tree = [];
-let modules_total = money(0);
-for part in modules + [["counterparty"]] {
-    let name = part[0];
-    let total = money(value.call(`${name}_scr`));
-    if total == 0 { continue; }
-    modules_total += total;
-    tree.push([name, total, money(value.call(if name == "counterparty" { "counterparty_scr" } else { `net_${name}_scr` }))]);
-    if name == "counterparty" { continue; }
-    let risks = if name == "market" { ["interest", "equity", "property", "spread", "concentration", "currency"] }
-        else { ["mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe"] };
-    let shown = "";
-    for risk in risks { shown += `shown_gross_${risk} = gross_${name}[${risk}_risk] shown_net_${risk} = net_${name}[${risk}_risk] `; }
-    let charges = aggregated.amend(`amendment shown_charges { ${shown} }`);
-    let rest = tree[-1];
-    rest[0] = "· diversification, and charges given for the module";
-    for risk in risks {
-        let row = [`· ${risk}`] + ["gross", "net"].map(|basis| money(charges.parameter(`shown_${basis}_${risk}`)));
-        if row[1] > 0 || row[2] > 0 { tree.push(row); rest[1] -= row[1]; rest[2] -= row[2]; }
+let steps = [];
+for part in modules {
+    let name = part.name;
+    let left = ["· diversification", amount.call(`${name}_scr`), amount.call(`net_${name}_scr`)];
+    if left[1] == 0 && left[2] == 0 { continue; }
+    steps.push([name, left[1]]);
+    tree.push([name] + left.extract(1));
+    // An indexed value cannot be read from a script, so each of its cells gets a name.
+    let cells = "";
+    for risk in part.risks {
+        for basis in ["gross", "net"] { cells += `${basis}_${risk}_cell = ${basis}_${name}[${risk}_risk] `; }
     }
-    tree.push(rest);
+    let named = aggregated.amend(`amendment named_cells { ${cells} }`);
+    let rows = part.risks.map(|risk|
+        [`· ${risk}`, money(named.parameter(`gross_${risk}_cell`)), money(named.parameter(`net_${risk}_cell`))]);
+    for input in part.inputs { rows.push([`· ${input}`, amount.call(input), amount.call(input)]); }
+    rows.retain(|row| row[1] > 0 || row[2] > 0);
+    for row in rows { left[1] -= row[1]; left[2] -= row[2]; }
+    tree += if rows.len() > 1 { rows + [left] } else { rows };
 }
-let steps = [
-    ["diversification", figures.bscr - modules_total], ["operational risk", figures.operational_scr],
-    ["absorbed by profit sharing", -figures.profit_sharing_absorption], ["absorbed by tax", -figures.tax_absorption],
+let counterparty = amount.call("counterparty_scr");
+if counterparty > 0 {
+    steps.push(["counterparty", counterparty]);
+    tree.push(["counterparty", counterparty, counterparty]);
+}
+let diversification = steps.reduce(|left, step| left - step[1], money(figures.bscr.value));
+let later = [
+    ["operational risk", figures.operational_scr],
+    ["absorbed by profit sharing", -figures.profit_sharing_absorption],
+    ["absorbed by tax", -figures.tax_absorption],
 ];
 table("The SCR, module by module (EUR)", ["", "gross of profit sharing", "net"],
-    tree + [steps[0], ["BSCR", figures.bscr, figures.net_bscr]] + steps.extract(1) + [["SCR", figures.scr]]);
-waterfall("From the modules to the SCR", "EUR", tree.filter(|row| !row[0].starts_with("·")).map(|row| row.extract(0, 2)) + steps, "SCR");
+    tree + [["diversification", diversification], ["BSCR", figures.bscr, figures.net_bscr]]
+        + later + [["SCR", figures.scr]]);
+waterfall("From the modules to the SCR", "EUR", steps + [["diversification", diversification]] + later, "SCR");
 
 let retained = ["retained_interest_shock", "retained_life_lapse", "retained_health_lapse"].map(|name| value.call(name));
-let measured = shocks.filter(|shock| shock.losses[0].moves);
-table("The loss under each shock (EUR)", ["shock", "gross of profit sharing", "net", "policies shocked", ""], measured.map(|shock| {
+let rows = [];
+for shock in shocks.filter(|shock| shock.losses[0].moves) {
     let loss = shock.losses[0];
-    [shock.name, loss.gross, loss.net, loss.reach, if shock.name in retained && loss.net > 0 { "binds" } else { "" }]
-}));
-for shock in measured { let name = shock.name; name.replace(" ", "_"); result(`${name}_loss`, shock.losses[0].net); }
+    let binds = shock.name in retained && loss.net > 0;
+    rows.push([shock.name, loss.gross, loss.net, loss.reach, if binds { "binds" } else { "" }]);
+    shock.name.replace(" ", "_");
+    result(`${shock.name}_loss`, loss.net);
+}
+table("The loss under each shock (EUR)", ["shock", "gross of profit sharing", "net", "policies shocked", ""], rows);
 
 table("Own funds (EUR)", ["", "value"], [
-    ["free own funds", money(value.call("free_own_funds"))], ["own funds in the projection", money(value.call("modelled_own_funds"))],
-    ["future profits", figures.future_profits], ["risk margin", -figures.risk_margin], ["deferred tax", -figures.deferred_tax],
+    ["free own funds", amount.call("free_own_funds")],
+    ["own funds in the projection", amount.call("modelled_own_funds")],
+    ["future profits", figures.future_profits],
+    ["risk margin", -figures.risk_margin],
+    ["deferred tax", -figures.deferred_tax],
     ["own funds", figures.own_funds],
 ]);
 
-fn listed(names) { names.reduce(|text, name| if text == () { name } else { `${text}, ${name}` }) }
+// Later years, for the chart and for studies.
+let per_year = value.call("steps_per_year").to_int();
+for name in words(setting.call("values_by_year")) {
+    let path = outcome.central(name);
+    let years = [];
+    for year in 1..=path.len() / per_year { years.push(year); }
+    let values = years.map(|year| path[year * per_year - 1]);
+    for year in years { result(`${name}_${year}`, money(values[year - 1])); }
+    line_chart(`${name} at the end of each year`, "year", "EUR", years, [[name, values]]);
+}
+
 heading("What these figures rest on");
 let inert = shocks.filter(|shock| shock.applies && !shock.losses[0].moves).map(|shock| shock.name);
-if !inert.is_empty() { warn(`${given.name} does not respond to these shocks, which count for 0: ${listed(inert)}`); }
-if !inert.is_empty() { text(`The product does not respond to: ${listed(inert)}.`); }
-for part in modules { if !setting.call(part[1]) { text(`No ${part[0]} shock was run, since ${part[1]} is false.`); } }
-let inputs = ["counterparty", "concentration", "currency", "health_catastrophe", "non_slt_health", "market"];
-text(`These charges are inputs, and are not modelled: ${listed(inputs.map(|name| `given_${name}_scr = ${value.call(`given_${name}_scr`)}`))}.`);
-text(`The symmetric adjustment is ${(value.call("applied_symmetric_adjustment") * 1e4).round() / 100}%. Future SCRs `
+if !inert.is_empty() {
+    warn(`${given.name} does not respond to these shocks, which count for 0: ${listed(inert)}`);
+    text(`The product does not respond to: ${listed(inert)}.`);
+}
+for part in modules { if !setting.call(part.flag) { text(`No ${part.name} shock was run: ${part.flag} is false.`); } }
+let inputs = ["given_counterparty_scr", "given_concentration_scr", "given_currency_scr"]
+    + modules[0].inputs + modules[2].inputs;
+text(`Inputs, which are not modelled: ${listed(inputs.map(|name| `${name} = ${amount.call(name)}`))}.`);
+text(`The symmetric adjustment is ${percent(value.call("applied_symmetric_adjustment")) * 100}%. Future SCRs `
     + if reruns { `come from reruns at ${starts.len()} dates.` } else { "follow the run-off driver." });
-text(`From a secondary source, and not checked against the legal text: ${value.call("unchecked_figures")}.`);
+text(`From a secondary source, and not checked against the legal text: the correlations between modules, the equity
+    types' aggregation and symmetric adjustment, the exemption of government bonds, operational risk on provisions, the
+    risk margin's formula and the MCR.`);
+if setting.call("has_revised_rates") {
+    text(`So are these figures of 2027: the interest shocks and their floor, the extrapolation, the correlation of
+        interest and spread, and the weights of the risk margin.`);
+}

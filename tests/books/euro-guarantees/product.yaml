@@ -2,7 +2,7 @@ format: 1
 description: The reference book for guarantees and the minimum participation, on the curve of 2020. Amounts are in millions of euros.
 
 rules: [euro_fund, target_rate_crediting, flat_deaths, flat_lapses, dynamic_lapses, steady_gain_realisation]
-amendments: [without_excess_guarantees]
+amendments: [without_excess_guarantees, savings_solvency]
 main_result: pvfp
 
 valuation_date: 2020-12-31
