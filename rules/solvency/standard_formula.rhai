@@ -22,8 +22,7 @@ let base = launch(book.outputs(held), entity);
 
 // Measuring the losses
 
-let measures = ["mean_profits", "mean_outgo", "mean_discretionary_benefits"];
-let shockable = book.only(if entity == "" { measures } else { measures + ["model_point_value"] });
+let shockable = book;
 if !held.is_empty() {
     let rows = [];
     for name in held { rows += base.by_date(name).map(|value, at| #{name: name, step: at + 1, base_values: value}); }
@@ -113,7 +112,7 @@ let figures = #{};
 let published = outcome.results.filter(|name| name !in base.results);
 for name in published { figures[name] = outcome[name]; }
 let add_error = |input, moved| {
-    let run = moved.only(published).run();
+    let run = moved.run();
     for name in published {
         figures[name] += (input - input.value) / money(input.error) * (run[name] - outcome[name]) * 100;
     }
