@@ -102,7 +102,9 @@ fn with_losses(report, means, shocks, starts, horizon) {
         }
         report = report.data(`${basis}_losses`, rows);
     }
-    report.set(means)
+    let changes = "";
+    for name in means.keys() { changes += `replace ${name} = ${means[name].value} * 1 EUR `; }
+    report.amend(`amendment measured_means { ${changes} }`)
 }
 let aggregated = with_losses(report, means, shocks, starts, horizon);
 let outcome = aggregated.run();
@@ -119,7 +121,9 @@ let add_error = |input, moved| {
 };
 for name in means.keys() {
     if means[name].error == 0.0 { continue; }
-    add_error.call(means[name], aggregated.set(name, means[name] + means[name].error / 100));
+    let moved = means;
+    moved[name] += means[name].error / 100;
+    add_error.call(means[name], with_losses(report, moved, shocks, starts, horizon));
 }
 for (shock, at) in shocks {
     for basis in ["net", "gross"] {
