@@ -14,7 +14,7 @@ horizon: max(cohort.years_to_run)
 
 parameters:
   asset_yield: 2.5%
-  free_own_funds: 10_000_000
+  free_own_funds: 30_000_000
   rerun_interval: 5
 
 data:
