@@ -57,8 +57,8 @@ def main() -> None:
 
 def projection(model: str) -> Any:
     """Imported only here, so that numpy's peak memory is its own."""
-    import lifelib  # type: ignore[import-untyped]
-    import modelx  # type: ignore[import-untyped]
+    import lifelib
+    import modelx
 
     return modelx.read_model(Path(lifelib.__file__).parent / "libraries" / model).Projection
 

@@ -143,10 +143,8 @@ mod tests {
         use rand::{RngExt, SeedableRng};
         let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(1);
         for _ in 0..20_000 {
-            let (whole, decimals) = (
-                random.random_range(0..10u64.pow(random.clone().random_range(1..12))),
-                random.random_range(0..10_000u32),
-            );
+            let bound = 10u64.pow(random.random_range(1..12));
+            let (whole, decimals) = (random.random_range(0..bound), random.random_range(0..10_000u32));
             let (decimal, point, marks) = if random.random() {
                 (Point, ".", ["", ",", " ", "'"])
             } else {

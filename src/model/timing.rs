@@ -206,6 +206,19 @@ impl Model {
         read.contains(&id)
     }
 
+    /// Whether a term takes a projection to compute, although it does not vary by date.
+    pub fn sums_over_time(&self, term: TermId) -> bool {
+        let mut read = indexmap::IndexSet::from([term]);
+        for position in 0.. {
+            let Some(form) = read.get_index(position).map(|term| &self.terms[*term].form) else { break };
+            if matches!(form, Form::Total(_) | Form::Final(_) | Form::Next(_)) {
+                return true;
+            }
+            read.extend(through(self, form, Definition::terms));
+        }
+        false
+    }
+
     /// The terms in force. The list also holds those of formulas that were replaced.
     pub fn live_terms(&self) -> Vec<TermId> {
         let mut roots: Vec<TermId> = self.definitions.iter().flat_map(Definition::terms).collect();

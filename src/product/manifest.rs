@@ -39,7 +39,10 @@ impl Manifest {
         let mut evaluator = Evaluator::new(model, inputs, None);
         let parameters = model.of_kind(Kind::Parameter).map(|(id, parameter)| {
             let (term, rows) = (&model.terms[parameter.value], inputs.rows[parameter.entity].len());
-            let is_one_value = !term.by_date && rows > 0 && inputs.rows[term.entity].len() == 1;
+            let is_one_value = !term.by_date
+                && rows > 0
+                && inputs.rows[term.entity].len() == 1
+                && !model.sums_over_time(parameter.value);
             let value = is_one_value
                 .then(|| evaluator.definition(id, &[], Point { entity: parameter.entity, ..Point::START }).ok())
                 .flatten();

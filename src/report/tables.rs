@@ -4,6 +4,7 @@ use super::output::csv_number;
 use crate::data::as_csv_text;
 use crate::syntax::calendar;
 use std::io::{self, Write};
+use std::panic;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -45,7 +46,7 @@ impl Format {
     pub fn write(self, table: Table, file: &mut (dyn Write + Send)) -> io::Result<()> {
         match self {
             Format::Csv | Format::CsvFr => delimited(table, self == Format::CsvFr, file),
-            Format::Xlsx => workbook(table, file).map_err(io::Error::other),
+            Format::Xlsx => surviving(|| workbook(table, file).map_err(io::Error::other)),
             #[cfg(feature = "parquet")]
             Format::Parquet => columnar(table, file).map_err(io::Error::other),
         }
@@ -65,6 +66,15 @@ fn delimited(table: Table, is_french: bool, file: &mut (dyn Write + Send)) -> io
     writer.write_record(&table.headings)?;
     table.rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(text)))?;
     writer.flush()
+}
+
+/// The workbook crate panics when its temporary files cannot be written.
+fn surviving(write: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let written = panic::catch_unwind(panic::AssertUnwindSafe(write));
+    panic::set_hook(hook);
+    written.unwrap_or_else(|_| Err(io::Error::other("the disk, or that of the temporary folder, is full")))
 }
 
 /// A table longer than a sheet goes on in the next one.

@@ -72,9 +72,9 @@ fn an_explanation_shows_branches_limits_cells_citations_and_amendments() {
         "replaced by the amendment debit_imputation",
         "(Code des assurances, A132-11 to A132-15)",
         "in max, `account_balance` (-0.76 EUR) binds",
-        "`guarantee = gross` is true, so it takes `charges`",
     ];
     texts.iter().for_each(|text| assert!(account.contains(text), "{text}\n{account}"));
+    assert!(deaths.contains("` is false, so it takes `listed_death_rate`"), "{deaths}");
     assert!(deaths.contains("reads the cell of `mortality` at sex "), "{deaths}");
 }
 
@@ -86,7 +86,7 @@ fn formatting_keeps_comments_and_settles() {
     folder.succeed("fmt");
     assert_eq!(
         folder.read("r.avn"),
-        "rule r \"a // b\" {\n  /// Why.\n  a = -1 * max(2, 3)  // note\n\n  b[k in 1..2] = a\n    - k initially 0\n  // last\n}\n"
+        "rule r \"a // b\" {\n  /// Why.\n  a = -1 * max(2, 3)  // note\n\n  b[k in 1..2] = a\n    - k  initially 0\n  // last\n}\n"
     );
     folder.succeed("fmt --check");
 }

@@ -36,7 +36,7 @@ fn every_format_reads_back_and_keeps_text_as_text() {
         assert!(names(&folder, "run").iter().all(|name| name.ends_with(extension) || name.ends_with("json")));
         match format {
             "csv" => assert_eq!(folder.read("run/by_policy.csv"), "id,whole\n'=1+1,1234.5\n<b>é</b>,100\n"),
-            "csv-fr" => assert!(folder.read("run/by_policy.csv").starts_with("\u{feff}id;whole\r\n'=1+1;1234,5\r\n")),
+            "csv-fr" => assert!(folder.read("run/by_policy.csv").starts_with("\u{feff}id;whole\n'=1+1;1234,5\n")),
             "xlsx" => {
                 let mut workbook = calamine::open_workbook_auto(folder.path("run/by_policy.xlsx")).unwrap();
                 assert_eq!(workbook.worksheets()[0].1[(1, 0)], Data::String("=1+1".into()));

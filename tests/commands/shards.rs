@@ -11,8 +11,7 @@ fn same_files(folder: &Folder, names: &[&str]) {
 #[test]
 fn shards_of_scenarios_merge_to_the_same_bits() {
     let folder = Folder::new();
-    folder
-        .write("tail.avn", "amendment tail for fund {\n  result worst = quantile(sum(fund.shareholder_value), 5%)\n}");
+    folder.write("tail.avn", "amendment tail {\n  result worst = quantile(sum(fund.shareholder_value), 5%)\n}");
     let run = "run euro-savings --scenarios 102 --with tail.avn --by-row";
     let whole = folder.succeed(&format!("{run} --out whole --json --report whole/report.html"));
     for count in [1, 7] {
@@ -47,7 +46,7 @@ fn a_merge_takes_each_shard_of_one_run_once() {
     assert!(folder.fail("merge parts").contains("lacks 1 shard: `2/3`"));
     folder.succeed("run euro-savings --scenarios 20 --seed 9 --out other --shard 2/3");
     assert!(folder.fail("merge parts other").contains("its seed is 9"));
-    assert!(folder.fail(&format!("{run} 1/3 --set equity_weight=9%")).contains("its `equity_weight` is 8%"));
+    assert!(folder.fail(&format!("{run} 1/3 --set equity_weight=9%")).contains("its `equity_weight` is 0.08"));
     assert!(folder.succeed(&format!("{run} 1/3")).contains("done already"));
     folder.succeed(&format!("{run} 2/3"));
     assert!(folder.fail("merge parts parts/2-of-3.shard").contains("given twice"));

@@ -9,6 +9,7 @@ mod curves;
 mod pages;
 mod peers;
 mod published_data;
+mod shocked_curves;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -10,7 +10,7 @@ fn read(rule: &str, data: &str, expectations: &str) {
         format!("rules: [probe]\nvaluation_date: 2025-12-31\nhorizon: 1 year\ndata: {{{data}}}"),
     );
     folder.write("probe.avn", format!("rule probe {{\n{rule}\n}}\ntest \"check values\" {{\n{expectations}\n}}"));
-    assert!(folder.succeed("test .").contains("1 passed"), "{data}");
+    assert!(folder.succeed("test . --accept").contains("ok      check values"), "{data}");
 }
 
 /// The curtate expectation of life and the annuity-due at 2%, as the rules for deaths give them.

@@ -11,6 +11,7 @@ use super::tables::TableData;
 use super::{Options, Product};
 use crate::data::Sheet;
 use crate::engine::{Inputs, Rows};
+use crate::model::term::Form;
 use crate::model::{self, Kind, Model, ROOT, Setting};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
 use crate::syntax::source::{Source, Span};
@@ -101,10 +102,18 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &
     for (name, values) in options.by_row.iter().filter(|_| is_sound.iter().all(|sound| *sound)) {
         faults.keep(book.give_rows(model, name, values));
     }
+    // An amendment may have replaced every formula that read a table.
+    let formulas = model.of_kind(Kind::Table).map(|(_, table)| table.value).collect::<Vec<_>>();
+    let live = model.live_terms();
+    let is_read = |id: usize| {
+        live.iter().any(|term| {
+            !formulas.contains(term) && matches!(model.terms[*term].form, Form::Lookup(read, _) if read == id)
+        })
+    };
     for (id, table) in model.tables.iter().enumerate() {
         let name = &table.value.name;
         let files: Vec<&DataSource> = sources.iter().filter(|source| source.name.text == *name).collect();
-        if files.is_empty() && table.rows.is_empty() && !model::CURVE_TABLES.contains(&name.as_str()) {
+        if files.is_empty() && table.rows.is_empty() && !model::CURVE_TABLES.contains(&name.as_str()) && is_read(id) {
             let fault = error(format!("the table `{name}` has no data")).at(&table.value.span);
             faults.push(fault.hint(format!("add `{name}: FILE` under `data` in product.yaml")));
         }

@@ -20,13 +20,8 @@ impl Book {
         )?;
         let is_stated =
             |key: &Field| source.file.keys.contains_key(&key.name) || source.file.across.as_ref() == Some(&key.name);
-        for stated in source
-            .file
-            .keys
-            .keys()
-            .chain(&source.file.across)
-            .filter(|stated| !keys.iter().any(|key| key.name == **stated))
-        {
+        let mut stated = source.file.keys.keys().chain(&source.file.across);
+        if let Some(stated) = stated.find(|stated| !keys.iter().any(|key| key.name == **stated)) {
             let fault = error(format!("`{}` has no key `{stated}`", table.value.name))
                 .at(&source.document.value(&["data", &source.name.text], stated));
             Err(fault.hint(format!("its keys are {}", listed(keys.iter().map(|key| &key.name), "and"))))?;

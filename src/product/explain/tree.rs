@@ -1,16 +1,15 @@
-//! The tree behind one figure, from the plain evaluator.
+//! Goes down through the formulas of a figure, and notes what decides each.
 
-use super::{Detail, Projection, faults};
+use super::{Explainer, Node, Traced, Walk};
 use crate::economy::Scenario;
-use crate::engine::{Evaluator, Fault, Point};
+use crate::engine::Point;
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};
-use crate::model::unit::{NUMBER, Type, significant};
-use crate::model::{DefinitionId, Kind, Measure, ROOT};
-use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error, listed};
+use crate::model::unit::{Type, significant};
+use crate::model::{Amended, DefinitionId, Kind, Measure, ROOT};
+use crate::product::faults;
+use crate::syntax::diagnostic::counted;
 use crate::syntax::with_stack;
-use serde::Serialize;
-use std::collections::HashSet;
 
 /// Of a long sum, the largest terms are shown.
 const MOST_TERMS_SHOWN: usize = 4;
@@ -18,221 +17,8 @@ const MOST_TERMS_SHOWN: usize = 4;
 /// The workings of these functions are left out: their names say enough.
 const STANDARD_LIBRARY: &str = "builtin:rules/std/";
 
-pub struct Question {
-    /// A result, `name`, `entity.name` or `name[index]`.
-    pub name: String,
-    pub row: Option<String>,
-    pub scenario: Option<usize>,
-    pub step: Option<usize>,
-    pub depth: usize,
-}
-
-#[derive(Default, Serialize)]
-pub struct Node {
-    pub name: String,
-    pub value: f64,
-    /// The value with its unit.
-    pub shown: String,
-    /// The row and date, where they differ from those of the node above.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub place: String,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub formula: String,
-    /// The source, the amendments, the branches taken, the limits that bind and the cells read.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub notes: Vec<String>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub parts: Vec<Node>,
-}
-
-type Traced<T> = Result<T, Box<Fault>>;
-
-struct Explainer<'a> {
-    projection: &'a Projection,
-    evaluator: Evaluator<'a>,
-    scenario: Scenario,
-    /// The figures that have been laid out, with the depth that was left then.
-    seen: HashSet<(String, usize, usize, usize)>,
-}
-
-/// Where the walk stands: the point being read, the point of the node being filled, and the levels still wanted.
-#[derive(Clone, Copy)]
-struct Walk {
-    point: Point,
-    above: Point,
-    depth: usize,
-}
-
-impl Projection {
-    pub fn explain(&self, question: &Question) -> Outcome<Node> {
-        let scenario = self.scenario(question.scenario.unwrap_or(0))?;
-        self.check_economy(&crate::compile::Plan::new(&self.model, &self.requests(&Detail::default())?)?)?;
-        let path = self.path(scenario);
-        let evaluator = Evaluator::new(&self.model, &self.inputs, Some(&path));
-        let mut explainer = Explainer { projection: self, evaluator, scenario, seen: HashSet::new() };
-        let result =
-            self.model.of_kind(Kind::Result).find(|(_, result)| result.name == question.name).map(|(id, _)| id);
-        let means_value = question.step.is_some()
-            && self.model.definitions.iter().any(|known| known.name == question.name && known.kind.is_value());
-        let node = match result.filter(|_| !means_value) {
-            Some(id) => explainer.result(id, question)?,
-            None => explainer.value(question)?,
-        };
-        Ok(node.map_err(|fault| faults::describe(&self.model, &self.inputs, &fault, Some((self.clock, scenario))))?)
-    }
-
-    fn row(&self, entity: usize, id: &str) -> Result<usize, Diagnostic> {
-        let ids = &self.inputs.rows[entity].ids;
-        ids.iter().position(|known| &**known == id).ok_or_else(|| {
-            error(format!("there is no {} `{id}`", self.model.entities.name(entity)))
-                .hint(format!("its rows are {}", listed(ids, "and")))
-        })
-    }
-}
-
 impl Explainer<'_> {
-    /// A result over all scenarios or, if one is named, as that scenario alone would give it; for all rows, or for one.
-    fn result(&mut self, id: DefinitionId, question: &Question) -> Outcome<Traced<Node>> {
-        let (projection, model) = (self.projection, &self.projection.model);
-        let run = projection
-            .run(&Detail { only: question.scenario.map(|_| self.scenario), ..Detail::default() }, &mut |_| {})?;
-        self.evaluator.statistics = projection.statistics(&run.samples, 0..0)?;
-        let mut start = Point::START;
-        if let Some(row) = &question.row {
-            let read = super::estimate::statistics_of(model, id);
-            let entity = read.first().map_or(ROOT, |first| model.statistics[*first].entity);
-            if entity == ROOT
-                || read.iter().any(|other| model.statistics[*other].entity != entity)
-                || question.scenario.is_none() && !run.scenarios.is_empty()
-            {
-                let fault = error(format!("`{}` cannot be explained for one row here", question.name));
-                return Err(fault
-                    .hint("give `--scenario` too, for a result of a rule that is written for that row's entity")
-                    .into());
-            }
-            start = Point { entity, row: projection.row(entity, row)?, step: 0 };
-            for position in read {
-                let (central, rows) = (projection.path(Scenario::Central), start.row..start.row + 1);
-                self.evaluator.statistics[position] = match model.statistics[position].measure {
-                    Measure::Central => {
-                        Evaluator::new(model, &projection.inputs, Some(&central)).statistic(position, rows)
-                    }
-                    _ => self.evaluator.statistic(position, rows),
-                };
-            }
-        }
-        Ok(self.definition(id, &[], Walk { point: start, above: start, depth: question.depth }).map(|mut node| {
-            node.place = faults::whereabouts(
-                model,
-                &projection.inputs,
-                start,
-                false,
-                question.scenario.map(|_| (projection.clock, self.scenario)),
-            );
-            node
-        }))
-    }
-
-    fn value(&mut self, question: &Question) -> Outcome<Traced<Node>> {
-        let (projection, model) = (self.projection, &self.projection.model);
-        let (name, indices) = question
-            .name
-            .split_once('[')
-            .map_or((&*question.name, ""), |(name, rest)| (name, rest.trim_end_matches(']')));
-        let has_row = |entity: &usize| question.row.as_ref().is_some_and(|row| projection.row(*entity, row).is_ok());
-        let in_row = model
-            .entities
-            .ids()
-            .rev()
-            .filter(has_row)
-            .find_map(|entity| model.find_value(&model.entities.qualified(entity, name)).ok());
-        let id = in_row
-            .map_or_else(|| model.find_value(name), Ok)
-            .map_err(|fault| fault.suggest(name, model.of_kind(Kind::Result).map(|(_, result)| &result.name)))?;
-        let definition = &model.definitions[id];
-        let step = question.step.unwrap_or(1);
-        if step > projection.clock.steps || step == 0 && !model.has_opening(id) {
-            let fault = error(format!("`{name}` has no value at step {step}"));
-            return Err(fault
-                .hint(format!(
-                    "steps run from 1 to {}; step 0 is the opening, for a value that has one",
-                    projection.clock.steps
-                ))
-                .into());
-        }
-        let index = |text: &str| {
-            text.trim().parse().ok().or_else(|| Some(projection.inputs.symbols.get_index_of(text.trim())? as f64))
-        };
-        let indices: Option<Vec<f64>> = indices.split(',').filter(|text| !text.is_empty()).map(index).collect();
-        let mut is_known = |(index, value): (&crate::model::Index, &f64)| {
-            self.evaluator
-                .domain(&index.domain, Point { entity: definition.entity, ..Point::START })
-                .is_ok_and(|keys| keys.contains(value))
-        };
-        let indices = indices
-            .filter(|indices| {
-                indices.len() == definition.indices.len() && definition.indices.iter().zip(indices).all(&mut is_known)
-            })
-            .ok_or_else(|| {
-                error(format!(
-                    "`{name}` takes {} in square brackets, within its range",
-                    counted(definition.indices.len(), "value")
-                ))
-                .at(&definition.span)
-                .hint(format!("write, for example, `{name}[1]`"))
-            })?;
-        let rows = match &question.row {
-            Some(row) => projection.row(definition.entity, row).map(|row| row..row + 1)?,
-            None => 0..projection.inputs.rows[definition.entity].len(),
-        };
-        let walk = |row| Walk {
-            point: Point { entity: definition.entity, row, step },
-            above: Point { step, ..Point::START },
-            depth: question.depth,
-        };
-        let node = if rows.len() == 1 {
-            self.definition(id, &indices, walk(rows.start))
-        } else if definition.value_type.is_money() || definition.value_type == Type::Amount(NUMBER) {
-            self.total_of_rows(id, &indices, rows.clone().map(walk).collect())
-        } else {
-            let fault = error(format!("`{name}` has one value for each {}", model.entities.name(definition.entity)));
-            return Err(fault
-                .hint(format!(
-                    "choose one with `--row`: {}",
-                    listed(&projection.inputs.rows[definition.entity].ids, "or")
-                ))
-                .into());
-        };
-        let point = if rows.len() == 1 { walk(rows.start).point } else { walk(0).above };
-        let place =
-            faults::whereabouts(model, &projection.inputs, point, true, Some((projection.clock, self.scenario)));
-        Ok(node.map(|node| Node { place, ..node }))
-    }
-
-    fn total_of_rows(&mut self, id: DefinitionId, indices: &[f64], walks: Vec<Walk>) -> Traced<Node> {
-        let values = walks
-            .iter()
-            .map(|walk| self.evaluator.definition(id, indices, walk.point))
-            .collect::<Traced<Vec<f64>>>()?;
-        let total = values
-            .chunks(crate::compile::program::ROWS_IN_GROUP)
-            .fold(0.0, |total, group| total + group.iter().fold(0.0, |sum, value| sum + value));
-        let mut node = self.node(
-            format!("sum({})", self.projection.model.full_name(id)),
-            total,
-            &self.projection.model.definitions[id].value_type,
-        );
-        for position in largest(&values, Binary::Add, "row", &mut node) {
-            node.parts.push(self.definition(
-                id,
-                indices,
-                Walk { depth: walks[position].depth.saturating_sub(1), ..walks[position] },
-            )?);
-        }
-        Ok(node)
-    }
-
-    fn node(&self, name: String, value: f64, value_type: &Type) -> Node {
+    pub(super) fn node(&self, name: String, value: f64, value_type: &Type) -> Node {
         Node {
             name,
             value: value + 0.0,
@@ -252,7 +38,7 @@ impl Explainer<'_> {
         [row, date].into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
-    fn definition(&mut self, id: DefinitionId, indices: &[f64], walk: Walk) -> Traced<Node> {
+    pub(super) fn definition(&mut self, id: DefinitionId, indices: &[f64], walk: Walk) -> Traced<Node> {
         let (model, symbols) = (&self.projection.model, &self.projection.inputs.symbols);
         let definition = &model.definitions[id];
         let point = if definition.kind == Kind::Result {
@@ -283,21 +69,7 @@ impl Explainer<'_> {
             };
             node.notes.push(format!("{kind}rule {}{citation}, {}", definition.origin.name, definition.span.place()));
         }
-        node.notes.extend(definition.changes.iter().map(|change| match &change.amendment {
-            Some(name) => format!(
-                "{} by the amendment {name}, {}",
-                if change.adjusts { "adjusted" } else { "replaced" },
-                change.span.place()
-            ),
-            None => format!(
-                "set by {}",
-                if change.span.source.name.contains(['.', '/']) {
-                    change.span.place()
-                } else {
-                    change.span.source.name.clone()
-                }
-            ),
-        }));
+        node.notes.extend(definition.changes.iter().map(origin));
         if is_leaf || walk.depth == 0 {
             return Ok(node);
         }
@@ -425,6 +197,8 @@ impl Explainer<'_> {
                         })
                         .map(|body| format!("which is `{body}`")),
                 );
+                let changes = model.of_kind(Kind::Function).flat_map(|(_, function)| &function.changes);
+                node.notes.extend(changes.filter(|change| change.span.contains(&model.terms[body].span)).map(origin));
                 self.fill(body, walk, node)
             }
             Form::Lookup(table, ref keys) => {
@@ -530,7 +304,7 @@ impl Explainer<'_> {
 }
 
 /// The positions worth showing, in their order; the node is told of the others.
-fn largest(values: &[f64], operation: Binary, noun: &str, node: &mut Node) -> Vec<usize> {
+pub(super) fn largest(values: &[f64], operation: Binary, noun: &str, node: &mut Node) -> Vec<usize> {
     let weight = |position: &usize| match operation {
         Binary::Min => values[*position],
         Binary::Max => -values[*position],
@@ -553,4 +327,14 @@ fn largest(values: &[f64], operation: Binary, noun: &str, node: &mut Node) -> Ve
     }
     positions.sort_unstable();
     positions
+}
+
+fn origin(change: &Amended) -> String {
+    let source = &change.span.source.name;
+    match &change.amendment {
+        Some(name) if change.adjusts => format!("adjusted by the amendment {name}, {}", change.span.place()),
+        Some(name) => format!("replaced by the amendment {name}, {}", change.span.place()),
+        None if source.contains(['.', '/']) => format!("set by {}", change.span.place()),
+        None => format!("set by {source}"),
+    }
 }
