@@ -226,16 +226,18 @@ if reports_solvency && known.call("reports_notional_scrs") {
                     own[entity] = state.data[entity].filter(|row| row[key] == id);
                 }
                 let alone = fence.call(own).amend("prudent_leakage").solvency();
-                #{id: id, is_ring_fenced: id == "per", notional_scr: alone.scr.value,
-                    fund_own_funds: alone.own_funds.value}
+                #{id: id, is_ring_fenced: id == "per", fund_own_funds: alone.own_funds.value,
+                    scr_before_tax: alone.scr.value + alone.tax_absorption.value}
             });
-            let notional = rules(["notional_requirements"], known.call("valuation_date")).data("fund", funds)
-                .set(#{total_own_funds: state.solvency.own_funds.value,
-                    restricted_share: known.call("restricted_share")});
+            let notional = rules(["notional_requirements"], known.call("valuation_date")).data("fund", funds).set(#{
+                total_own_funds: state.solvency.own_funds.value,
+                tax_relief: state.solvency.tax_absorption.value,
+                restricted_share: known.call("restricted_share"),
+            });
             let ratio = percent(notional.parameter("ring_fenced_ratio"));
             result(`${state.key}_notional_ratio`, ratio);
-            [state.name, euros(funds[0].notional_scr), euros(funds[1].notional_scr),
-                euros(state.solvency.own_funds.value - notional.parameter("eligible_funds")), ratio]
+            [state.name] + notional.run().by_row("notional_scr").map(|scr| euros(scr))
+                + [euros(state.solvency.own_funds.value - notional.parameter("eligible_funds")), ratio]
         }));
 }
 
