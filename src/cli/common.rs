@@ -37,6 +37,9 @@ pub struct Common {
     /// Apply the law of this date, and not that of the valuation date
     #[arg(long, value_name = "YYYY-MM-DD")]
     law_date: Option<String>,
+    /// Compute only this result, without outputs or warnings; may be repeated
+    #[arg(long, value_name = "RESULT", value_delimiter = ',')]
+    only: Vec<String>,
     /// The number of threads; one for each core by default. Results do not depend on it
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: Option<usize>,
@@ -58,7 +61,7 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
 
 impl Common {
     pub fn options(&self) -> Options {
-        Options {
+        let mut options = Options {
             with: self.with.clone(),
             set: self.set.iter().cloned().collect(),
             data: self.data.clone(),
@@ -66,11 +69,14 @@ impl Common {
             volatility_adjustment: self.volatility_adjustment,
             scenarios: self.scenarios,
             seed: self.seed,
+            only: self.only.clone(),
             scenario_file: self.scenario_file.clone(),
             law_date: self.law_date.clone(),
-            tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd },
+            tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd, ..Tuning::default() },
             ..Options::default()
-        }
+        };
+        super::host::lend(&mut options);
+        options
     }
 
     pub fn start_threads(&self) -> Outcome<()> {

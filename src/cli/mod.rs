@@ -7,11 +7,15 @@ mod console;
 mod doc;
 mod explain;
 mod format;
+pub mod host;
 mod library;
 mod new;
+mod profile;
 mod publish;
+mod rerun;
 mod run;
 mod scenarios;
+mod shards;
 mod study;
 mod sweep;
 mod test;
@@ -19,7 +23,6 @@ mod test;
 use crate::syntax::diagnostic::Outcome;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 /// Life insurance contracts and French insurance law as readable rules, projected over policies and scenarios.
 #[derive(Parser)]
@@ -37,6 +40,10 @@ struct CommandLine {
 enum Command {
     /// Project and value a product
     Run(run::Arguments),
+    /// Run again what a run folder records, and say if an input or a result has changed
+    Rerun(rerun::Arguments),
+    /// Join the parts that `run --shard` wrote into one run
+    Merge(shards::Merge),
     /// Measure the impact of changes, or compare two products or two run folders
     Compare(compare::Arguments),
     /// Run a product over a grid of parameters, or seek the value that meets a goal
@@ -93,20 +100,25 @@ impl CommandLine {
 /// Runs the `avenant` command on these arguments, the first of which is the program's name.
 ///
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
-pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let outcome = match CommandLine::try_parse_from(arguments).and_then(CommandLine::verified) {
-        Ok(line) => execute(line.command),
-        Err(usage) => {
-            _ = usage.print();
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
-        }
-    };
-    outcome.map_or_else(|faults| console::fail(&faults), |()| ExitCode::SUCCESS)
+pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    // A program that has its own handler keeps it.
+    _ = ctrlc::try_set_handler(|| crate::report::output::abandon());
+    parse_and_execute(arguments).unwrap_or_else(|usage| {
+        _ = usage.print();
+        if usage.use_stderr() { 2 } else { 0 }
+    })
+}
+
+fn parse_and_execute(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<u8, clap::Error> {
+    let outcome = execute(CommandLine::try_parse_from(arguments)?.verified()?.command);
+    Ok(u8::from(outcome.inspect_err(|faults| console::warn(&faults.0)).is_err()))
 }
 
 fn execute(command: Command) -> Outcome<()> {
     match command {
         Command::Run(arguments) => arguments.execute(),
+        Command::Rerun(arguments) => arguments.execute(),
+        Command::Merge(arguments) => arguments.execute(),
         Command::Compare(arguments) => arguments.execute(),
         Command::Sweep(arguments) => arguments.execute(),
         Command::Study(arguments) => arguments.execute(),

@@ -5,9 +5,14 @@
 
 mod cell;
 mod curve;
+mod delimited;
 mod file;
+mod parquet;
 mod records;
 mod sheet;
+pub mod shipped;
+mod workbook;
+mod xtbml;
 
 pub use cell::{DateOrder, Decimal};
 pub use curve::read_curve;

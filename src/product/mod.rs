@@ -4,11 +4,14 @@
 //! its data and its economy, all checked. Running a projection gives a [`Run`].
 
 mod book;
+mod checks;
+pub mod cluster;
 mod economy;
 mod estimate;
 pub mod explain;
 pub mod faults;
 mod files;
+mod gather;
 pub mod inspect;
 mod library;
 mod manifest;
@@ -16,11 +19,14 @@ mod options;
 mod prepare;
 #[cfg(test)]
 mod property_tests;
+mod requests;
 mod run;
 pub mod scenario_set;
 pub mod scripts;
+mod shard;
 pub mod specification;
 mod tables;
+mod tally;
 pub mod testing;
 mod yaml;
 
@@ -31,6 +37,7 @@ pub use manifest::Manifest;
 pub use options::Options;
 pub use prepare::{Clock, Projection};
 pub use run::{Detail, Output, Run};
+pub use shard::{Shard, Share};
 
 use crate::data::Location;
 use crate::syntax::ast;
@@ -110,6 +117,20 @@ impl Product {
         let document = Document(self.files.source(&location)?);
         let mut product = self.clone();
         product.parts.push(Part { location, specification: document.read()?, document });
+        Ok(product)
+    }
+
+    /// The product whose parts are at these locations: a file with those that it extends, then texts that override it.
+    fn of_parts(parts: &[Location]) -> Outcome<Product> {
+        let is_extension =
+            |part: &&Location| part.file_name().starts_with("extension-") && matches!(part, Location::Memory(..));
+        let mut product = Product::at(
+            parts.iter().rfind(|part| !is_extension(part)).cloned().unwrap_or_else(Location::here),
+            Arc::default(),
+        )?;
+        for part in parts.iter().filter(is_extension) {
+            product = product.extended(&part.read()?.source()?.text)?;
+        }
         Ok(product)
     }
 

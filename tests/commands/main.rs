@@ -9,7 +9,11 @@ mod editor;
 mod errors;
 mod impact;
 mod library;
+#[cfg(unix)]
+mod limits;
+mod outputs;
 mod running;
 mod scenario_sets;
+mod shards;
 #[path = "../support/mod.rs"]
 mod support;

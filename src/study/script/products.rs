@@ -57,7 +57,8 @@ fn register_loading(engine: &mut Engine, study: &Arc<Study>) {
     let own = study.clone();
     engine.register_fn("rules", move |names: Dynamic, valuation_date: &str| -> Answer<Setup> {
         let yaml = serde_json::json!({"rules": texts(&names), "valuation_date": valuation_date, "horizon": "1 year"});
-        let options = Options { law_date: own.options.law_date.clone(), ..Options::default() };
+        let Options { law_date, tuning, .. } = own.options.clone();
+        let options = Options { law_date, tuning, ..Options::default() };
         setup(Product::at(Location::memory("rules", "yaml", &format!("{yaml:#}")), own.files.clone()), options)
     });
 }
@@ -160,6 +161,14 @@ fn register_changes(engine: &mut Engine, study: &Arc<Study>) {
     engine.register_fn("set_rows", |mut setup: Setup, name: &str, values: Array| -> Answer<Setup> {
         setup.options.by_row.insert(name.into(), Arc::new(numbers(&values)?));
         Ok(setup)
+    });
+    engine.register_fn("risk_neutral", |setup: Setup| Setup {
+        options: Options { risk_neutral: true, ..setup.options },
+        ..setup
+    });
+    engine.register_fn("only", |setup: Setup, results: Dynamic| Setup {
+        options: Options { only: texts(&results), ..setup.options },
+        ..setup
     });
     engine.register_fn("extend", |setup: Setup, yaml: &str| -> Answer<Setup> {
         Ok(Setup { product: Arc::new(setup.product.extended(yaml).map_err(raise)?), ..setup })
