@@ -4,7 +4,7 @@ use crate::data::{Conventions, File, Location, Reading, Records, Sheet, read_cur
 use crate::model::unit::Type;
 use crate::product::{Detail, Options, Product, inspect};
 use crate::report::diagnostic::render_all;
-use crate::syntax::format;
+use crate::syntax::format::format;
 use crate::syntax::source::Source;
 use std::sync::Arc;
 

@@ -22,7 +22,8 @@ let base = launch(book.outputs(held), entity);
 
 // Measuring the losses
 
-let shockable = book;
+let measures = ["mean_profits", "mean_outgo", "mean_discretionary_benefits"];
+let shockable = book.only(if entity == "" { measures } else { measures + ["model_point_value"] });
 if !held.is_empty() {
     let rows = [];
     for name in held { rows += base.by_date(name).map(|value, at| #{name: name, step: at + 1, base_values: value}); }

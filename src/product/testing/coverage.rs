@@ -80,12 +80,22 @@ impl Coverage {
 }
 
 fn formula_of(member: &Member) -> Option<(String, &Expression)> {
+    // Once it is written out, a function that gives back its argument leaves nothing to reach.
+    let is_argument = |formula: &Expression, argument: &ast::Name| formula.span.text() == argument.text;
     Some(match member {
+        Member::Change(change) if change.variables.iter().any(|name| is_argument(&change.body.value, name)) => {
+            return None;
+        }
         Member::Formula(formula) => (format!("`{}`", formula.path), &formula.body.value),
         Member::Change(change) => (format!("the change of `{}`", change.path), &change.body.value),
         Member::Result(name, formula, _) => (format!("the result `{}`", name.text), formula),
         Member::Check(check) => (format!("the check `{}`", check.condition.span.one_line()), &check.condition),
         Member::Function(function) => match &function.body {
+            FunctionBody::Formula(formula)
+                if function.parameters.iter().any(|(name, _)| is_argument(formula, name)) =>
+            {
+                return None;
+            }
             FunctionBody::Formula(formula) => (format!("the function `{}`", function.name.text), formula),
             FunctionBody::Script(_) => return None,
         },
