@@ -22,6 +22,7 @@ valuation_date: 2020-12-31
 horizon: 40 years
 
 parameters:
+  stated_equity: 62600000
   profit_share: 90%
   charge_rate: 0.6%
   top_up_route: to_ppb
