@@ -42,7 +42,7 @@ data:
       expense_rate: expense_rate
   bond:
     file: bonds.csv
-    columns: {rating: rating}
+    columns: {rating: {optional: true}}   # only `avenant solvency` reads it
   holding: holdings.csv
   structural_lapses: lapses.csv
   mortality: builtin:tables/th_tf_00_02.csv

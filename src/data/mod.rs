@@ -17,5 +17,5 @@ mod xtbml;
 pub use cell::{DateOrder, Decimal};
 pub use curve::read_curve;
 pub use file::{File, Location, built_in_files};
-pub use records::{Conventions, Reading, Records, normalised};
+pub use records::{Conventions, MOST_TITLE_ROWS, Reading, Records, normalised};
 pub use sheet::{Sheet, as_csv_text};

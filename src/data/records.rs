@@ -6,7 +6,7 @@ use crate::model::unit::{Type, Unit};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted, error, listed};
 use indexmap::{IndexMap, IndexSet};
 
-const MOST_TITLE_ROWS: usize = 50;
+pub const MOST_TITLE_ROWS: usize = 50;
 const MOST_FAULTS_IN_COLUMN: usize = 5;
 const TOTAL_WORDS: [&str; 6] = ["total", "totaux", "totals", "subtotal", "somme", "sum"];
 

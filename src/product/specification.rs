@@ -90,6 +90,8 @@ pub struct Mapping {
     pub scale: Option<Rate>,
     /// The file's codes, with what each stands for.
     pub values: IndexMap<String, String>,
+    /// For a parameter: a file that lacks the column leaves it at its one value.
+    pub optional: bool,
 }
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]

@@ -23,7 +23,7 @@ fn rules_that_ask_too_much() {
     let cases = [
         (format!("x = {}1{}", "(".repeat(100_000), ")".repeat(100_000)), "nest"),
         (format!("x = {}1", "if true then ".repeat(100_000)), "nest"),
-        (format!("x = {}1", "-".repeat(100_000)), "nest"),
+        (format!("x = {}1", "2 ^ ".repeat(100_000)), "nest"),
         ("x = sum(i in 1..1_000_000_000: i)".into(), "100000"),
         ("y[i in 1..90_000, j in 1..90_000] = i * j * elapsed / 1 year\nx = y[1, 1]".into(), "indices"),
         ("x = previous(elapsed / 1 year, 1_000_000_000)".into(), "1200"),

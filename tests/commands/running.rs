@@ -40,6 +40,15 @@ fn a_result_is_the_same_alone() {
 }
 
 #[test]
+fn bonds_need_no_rating_until_it_matters() {
+    let (folder, run) = (Folder::new(), "euro-savings --scenarios 0");
+    let bonds = std::fs::read_to_string(crate::support::project("products/euro-savings/bonds.csv")).unwrap();
+    folder.write("bonds.csv", bonds.replace("rating", "remark"));
+    assert_eq!(folder.result(&format!("run {run} --data ."), "pvfp"), folder.result(&format!("run {run}"), "pvfp"));
+    assert!(folder.run(&format!("solvency {run} --data .")).errors.contains("no bond has a `rating`"));
+}
+
+#[test]
 fn a_scenario_can_be_run_alone() {
     let folder = Folder::new();
     folder.succeed("run euro-savings --scenarios 40 --out run");

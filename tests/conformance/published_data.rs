@@ -59,10 +59,12 @@ fn generational_tables_wide_long_and_in_xtbml() {
     let wide = |name, sex| {
         format!("{{file: ~/mortality/{name}.csv, columns: {{age: x}}, across: generation, keys: {{sex: {sex}}}}}")
     };
-    let xml = |name, sex| format!("{{file: ~/xtbml/{name}.xml, columns: {{generation: Year}}, keys: {{sex: {sex}}}}}");
+    // The axes of the women's table bear each other's names.
+    let xml = "[{file: ~/xtbml/t1578.xml, columns: {generation: Year}, keys: {sex: male}},
+        {file: ~/xtbml/t1577.xml, columns: {generation: Age, age: Year}, keys: {sex: female}}]";
     let forms = [
         format!("[{}, {}]", wide("TGH05", "male"), wide("TGF05", "female")),
-        format!("[{}, {}]", xml("t1578", "male"), xml("t1577", "female")),
+        xml.into(),
         "builtin:tables/tgh_tgf_05.csv".into(),
     ];
     for files in forms {

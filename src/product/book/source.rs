@@ -1,7 +1,7 @@
 //! Which file holds what, once the options have had their say, and how its columns are found.
 
 use super::FileSummary;
-use crate::data::{Conventions, Location, Reading, Records, Sheet};
+use crate::data::{Conventions, Location, MOST_TITLE_ROWS, Reading, Records, Sheet, normalised};
 use crate::engine::Inputs;
 use crate::model::Field;
 use crate::product::specification::DataFile;
@@ -58,6 +58,7 @@ pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>>
             .zip(namesakes)
             .for_each(|(source, namesake)| source.location = namesake.unwrap_or(source.location.clone()));
     }
+    sources.iter_mut().for_each(|source| source.drop_absent_options(product));
     Ok(sources)
 }
 
@@ -107,6 +108,17 @@ pub fn namesake(folder: &Location, file: &Location) -> Option<Location> {
 }
 
 impl DataSource {
+    /// A file that cannot be read is reported when its rows are.
+    fn drop_absent_options(&mut self, product: &Product) {
+        let has_options = self.file.columns.values().any(|mapping| mapping.0.optional);
+        let Some(Ok(sheet)) = has_options.then(|| self.sheet(product)) else { return };
+        let texts = (0..sheet.height().min(MOST_TITLE_ROWS)).flat_map(|row| sheet.cells(row));
+        let headings: Vec<String> = texts.map(|cell| normalised(cell.text)).collect();
+        self.file.columns.retain(|name, Short(mapping)| {
+            !mapping.optional || headings.contains(&normalised(mapping.column.as_ref().unwrap_or(name)))
+        });
+    }
+
     pub fn mapped_paths(&self) -> impl Iterator<Item = Path> {
         let name = |key: &String| Name { text: key.clone(), span: self.mapping_span(key) };
         self.file.columns.keys().map(move |key| Path { entity: Some(self.name.clone()), name: name(key) })
