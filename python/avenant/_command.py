@@ -85,7 +85,7 @@ def execute(command: list[str], options: Options) -> Any:
     if status != 0:
         raise AvenantError(messages)
     if messages:
-        warnings.warn(messages, AvenantWarning, stacklevel=4)
+        warnings.warn(messages.removeprefix("warning: "), AvenantWarning, stacklevel=4)
     return json.loads(output)
 
 

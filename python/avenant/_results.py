@@ -100,7 +100,8 @@ class Study(_Shown):
         for table in (block["content"] for block in printed["blocks"] if block["kind"] == "table"):
             rows = [[cell["value"] if isinstance(cell, dict) else cell for cell in row] for row in table["rows"]]
             title = table["title"] if table["title"] not in tables else f"{table['title']} ({len(tables) + 1})"
-            tables[title] = frame(rows, table["columns"])
+            width = len(table["columns"])
+            tables[title] = frame([row + [None] * (width - len(row)) for row in rows], table["columns"])
         return cls(printed["title"], figures(printed["results"]), tables, printed)
 
     def __getitem__(self, result: str) -> float:

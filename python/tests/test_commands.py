@@ -38,11 +38,12 @@ def test_the_command_is_installed_and_agrees(tmp_path):
 
 def test_tables_in_memory_give_what_their_file_does():
     fund = avenant.load("euro-savings", scenarios=20)
-    frame = pandas.read_csv(POLICIES, float_precision="round_trip")
+    frame = pandas.read_csv(POLICIES)
     tables = [frame, frame.set_index("id"), frame.astype({"sex": "category"}), pyarrow.table(frame)]
     for table in [*tables, polars.read_csv(POLICIES), POLICIES]:
         assert fund.run(data={"policy": table})["pvfp"] == fund.run()["pvfp"]
-    by_policy = fund.run(data={"policy": frame[frame.sex == "male"]}, by_row=True, outputs=["policy.reserve"])
+    men = {"policy": frame[frame.sex == "male"]}
+    by_policy = fund.run(data=men, amendments="scaled_to_reserves", by_row=True, outputs=["policy.reserve"])
     assert list(by_policy.by_row["policy"].index) == list(frame.id[frame.sex == "male"])
     assert by_policy.by_row_and_date["policy"].loc[("P001", 1), "policy.reserve"] > 0
 
@@ -52,7 +53,7 @@ def test_dates_and_curves_in_memory():
     fund = avenant.load("eurocroissance", scenarios=0)
     assert fund.run(data={"policy": policies}).results.equals(fund.run().results)
     flat = pandas.DataFrame({"maturity": [1, 50], "rate": [0.02, 0.02]})
-    assert avenant.explain("euro-savings", "zero_rate(7 years)", curve=flat).value == pytest.approx(0.02)
+    assert avenant.explain("euro-savings", "deflator", step=7, curve=flat).value == pytest.approx(1.02**-7)
 
 
 def test_a_fault_is_an_exception_that_names_the_cell():

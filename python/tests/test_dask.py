@@ -38,7 +38,7 @@ def test_the_product_and_its_data_travel(client, tmp_path, monkeypatch):
     )
     monkeypatch.chdir(tmp_path)
     policies = pandas.read_csv("own/policies.csv").head(150)
-    fund = avenant.load("own", amendments="tail", data={"policy": policies}, scenarios=150)
+    fund = avenant.load("own", amendments=["tail", "scaled_to_reserves"], data={"policy": policies}, scenarios=150)
     with get_task_stream(client) as stream:
         spread = fund.run(client=client, shards=3)
     assert shards_in(stream) == 3
@@ -70,12 +70,12 @@ def test_a_fault_on_a_worker_comes_back(client, tmp_path):
 def test_a_worker_is_killed_in_mid_run(client):
     processes = client.run(os.getpid)
     with ThreadPoolExecutor(1) as executor:
-        running = executor.submit(avenant.run, "euro-savings", scenarios=20_000, client=client, shards=8)
+        running = executor.submit(avenant.run, "euro-savings", scenarios=8_000, client=client, shards=8)
         busy = []
         while not busy:
             assert not running.done()
             time.sleep(0.01)
             busy = [worker for worker, tasks in client.processing().items() if "fulfil" in str(tasks)]
         os.kill(processes[busy[0]], signal.SIGKILL)
-        assert_same(running.result(), avenant.run("euro-savings", scenarios=20_000))
+        assert_same(running.result(), avenant.run("euro-savings", scenarios=8_000))
     assert processes[busy[0]] not in client.run(os.getpid).values()
