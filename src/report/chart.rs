@@ -4,7 +4,8 @@ use super::number::short;
 use crate::study::document::{Chart, Series, Shape, Style};
 
 const WIDTH: f64 = 900.0;
-const LETTER: f64 = 6.9;
+/// The width of a letter in the widest of the usual fonts.
+const LETTER: f64 = 7.8;
 const COLOURS: [&str; 8] = ["#1f5f8b", "#d9822b", "#2e8b6f", "#b23a48", "#6c5b9e", "#7a8691", "#a68a00", "#3aa0c4"];
 const GAIN: &str = "#2e8b6f";
 const LOSS: &str = "#b23a48";

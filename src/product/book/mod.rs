@@ -104,7 +104,7 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &
     }
     // An amendment may have replaced every formula that read a table.
     let formulas = model.of_kind(Kind::Table).map(|(_, table)| table.value).collect::<Vec<_>>();
-    let live = model.live_terms();
+    let live = std::cell::LazyCell::new(|| model.live_terms());
     let is_read = |id: usize| {
         live.iter().any(|term| {
             !formulas.contains(term) && matches!(model.terms[*term].form, Form::Lookup(read, _) if read == id)
