@@ -1,6 +1,6 @@
 //! The tests that the shipped rules and products carry themselves: `test` blocks, snapshots and studies.
 
-use crate::support::{Folder, files, project};
+use crate::support::{Folder, files, shipped_studies};
 use serde_json::Value;
 use std::path::Path;
 
@@ -47,19 +47,12 @@ fn the_expected_directions_hold() {
 }
 
 #[test]
-fn every_shipped_study_runs() {
-    for product in std::fs::read_dir(project("products")).unwrap().map(|entry| entry.unwrap().path()) {
-        let scripts = std::fs::read_dir(&product).unwrap().map(|entry| entry.unwrap().path());
-        let is_study = |file: &std::path::PathBuf| {
-            file.extension().is_some_and(|own| own == "rhai")
-                && std::fs::read_to_string(file).unwrap().contains("title(")
-        };
-        for study in scripts.filter(is_study) {
-            let (folder, name) =
-                (Folder::new(), study.strip_prefix(project("products")).unwrap().display().to_string());
-            folder.succeed(&format!("study {name} --scenarios 32 --report study.html --report study.xlsx"));
-            assert!(folder.read("study.html").contains("<table"), "{name}");
-        }
+fn every_quick_study_runs() {
+    for name in shipped_studies(false) {
+        let folder = Folder::new();
+        let scenarios = if name.starts_with("borrower") { 0 } else { 32 };
+        folder.succeed(&format!("study {name} --scenarios {scenarios} --report study.html --report study.xlsx"));
+        assert!(folder.read("study.html").contains("<table"), "{name}");
     }
 }
 

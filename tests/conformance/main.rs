@@ -22,13 +22,6 @@ fn the_products_that_read_outside_files_pass_their_tests() {
 }
 
 #[test]
-fn the_long_solvency_studies_hold() {
-    for study in support::files("tests/conformance/solvency", "rhai") {
-        Folder::new().succeed(&format!("study \"{}\"", study.display()));
-    }
-}
-
-#[test]
 fn outside_scenario_sets_are_read_in_both_layouts() {
     let folder = Folder::new();
     folder.succeed("scenarios import @/tests/conformance/sets/bamouni.yaml --out wide.csv --maturities 1");

@@ -45,6 +45,19 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+/// The studies of the built-in products that compute solvency, which takes long, or the others.
+pub fn shipped_studies(with_solvency: bool) -> Vec<String> {
+    let entries = |folder: PathBuf| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let scripts = entries(project("products").into())
+        .flat_map(entries)
+        .filter(|file| file.extension().is_some_and(|own| own == "rhai"));
+    let studies = scripts.filter(|file| {
+        let text = std::fs::read_to_string(file).unwrap();
+        text.contains("title(") && text.contains(".solvency()") == with_solvency
+    });
+    studies.map(|file| file.strip_prefix(project("products")).unwrap().display().to_string()).collect()
+}
+
 impl Folder {
     pub fn new() -> Folder {
         Folder(tempfile::tempdir().unwrap())

@@ -1,6 +1,6 @@
 // The directions that Solvency II is known to take on borrower insurance, with reruns every four years.
 
-let book = product("../../books/borrower").set(#{longest_term: "252", last_year: 21, rerun_interval: 4});
+let book = product("../books/borrower").set(#{longest_term: "252", last_year: 21, rerun_interval: 4});
 let draft = book.amend("borrower_2012_calibration");
 let measure = |subject| {
     let run = subject.outputs(["solvency_margin"]).run();

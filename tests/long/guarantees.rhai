@@ -1,6 +1,6 @@
 // How the solvency of the reference euro fund goes with the guarantee, with rates and with equities.
 
-let book = product("../../books/euro-guarantees").scenarios(1000)
+let book = product("../books/euro-guarantees").scenarios(1000)
     .set(#{free_own_funds: 1000, least_mcr: 4, rating: `"government"`});
 let guarantees = [["net_guarantee"], ["gross_guarantee"], ["partial_guarantee"],
     ["partial_guarantee", "a132_11_amended"]];

@@ -1,6 +1,6 @@
 // Solvency II on the reference book of borrower insurance, with a rerun from every year end. It takes minutes.
 
-let book = product("../../books/borrower").set(#{longest_term: "252", last_year: 21});
+let book = product("../books/borrower").set(#{longest_term: "252", last_year: 21});
 let draft = book.amend("borrower_2012_calibration");
 let names = [
     "life_mortality_loss", "life_catastrophe_loss", "life_mass_lapse_loss",
