@@ -1,4 +1,4 @@
-// Two shocks on the reference book of borrower insurance. The whole calculation is in tests/conformance/solvency.
+// Two shocks on the reference book of borrower insurance. The whole calculation is in tests/long.
 
 let book = product("../books/borrower").set(#{longest_term: "252", last_year: 21})
     .amend(["borrower_shocks", "solvency_measures"]);
