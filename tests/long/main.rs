@@ -17,7 +17,7 @@ fn every_study_of_solvency_runs() {
     for name in shipped_studies(true) {
         let folder = Folder::new();
         let options = match name.starts_with("borrower") {
-            true => "--product @/tests/books/borrower",
+            true => "--product @/tests/books/borrower --set rerun_interval=10 --set longest_term=252",
             false => "--scenarios 32",
         };
         folder.succeed(&format!("study {name} {options} --report study.html --report study.xlsx"));
