@@ -4,8 +4,8 @@ use super::graph::{Node, NodeId};
 use super::passes::{self, Class, class_of};
 use super::program::*;
 use super::schedule::{reach, sweep_of};
+use super::storage::{self, Storage};
 use super::{Plan, tape};
-use crate::model::operation::Binary;
 use crate::model::{Entities, EntityId, ROOT};
 use std::collections::BTreeMap;
 
@@ -22,45 +22,34 @@ pub type Home = (Phase, usize);
 pub struct Assembly<'a> {
     pub plan: &'a Plan,
     pub program: Program,
-    homes: Vec<Home>,
+    /// The number of rows of each entity.
+    pub rows: &'a [usize],
+    pub homes: Vec<Home>,
     /// Who reads each node in the same step, or takes it to another.
-    readers: Vec<Vec<NodeId>>,
-    /// For each instruction, its pass and its position there.
-    positions: Vec<Option<(usize, usize)>>,
-    /// The node whose instruction also computes this one.
-    pub absorbed: Vec<Option<NodeId>>,
+    pub readers: Vec<Vec<NodeId>>,
     pub slots: Vec<Option<Location>>,
     /// The slot that keeps all the dates of a node for a later stage.
-    kept: Vec<Option<Location>>,
-    /// The running part of each sum over rows.
-    pub partials: Vec<Option<Location>>,
+    pub kept: Vec<Option<Location>>,
+    /// Every tape draws on the same registers.
+    pub registers: Vec<Location>,
 }
 
 pub fn assemble(plan: &Plan, entities: &Entities, rows: &[usize], lanes_are_scenarios: bool) -> Program {
-    let mut assembly = Assembly::new(plan, lanes_are_scenarios);
+    let mut assembly = Assembly::new(plan, rows, lanes_are_scenarios);
     let split = assembly.choose_split(entities, rows);
     let mut members: BTreeMap<Home, Vec<NodeId>> = BTreeMap::new();
-    for node in assembly.outside_loops().filter(|node| !plan.graph.nodes[*node].is_given()) {
-        members.entry(assembly.homes[node]).or_default().push(node);
+    for node in assembly.outside_loops() {
+        if !plan.graph.nodes[node].is_computed() {
+            assembly.give_slot(node);
+        }
+        if !plan.graph.nodes[node].is_given() {
+            members.entry(assembly.homes[node]).or_default().push(node);
+            assembly.keep_if_read_later(node);
+        }
     }
-    let is_instruction = |node: &NodeId| !matches!(plan.graph.nodes[*node], Node::Carried(_) | Node::History(_));
-    let ordered = members.values().map(|nodes| {
-        passes::order(
-            plan,
-            &nodes.iter().copied().filter(is_instruction).collect::<Vec<_>>(),
-            rows,
-            lanes_are_scenarios,
-        )
-    });
-    let ordered: Vec<Vec<(Class, Vec<NodeId>)>> = ordered.collect();
-    for (number, (_, pass)) in ordered.iter().flatten().enumerate() {
-        pass.iter().enumerate().for_each(|(position, node)| assembly.positions[*node] = Some((number, position)));
-    }
-    ordered.iter().flatten().flat_map(|(_, pass)| pass).for_each(|node| assembly.fuse(*node));
-    assembly.give_slots();
     assembly.program.split = split.map(|entity| Split { entity, ..Split::default() });
-    for ((home, nodes), passes) in members.iter().zip(&ordered) {
-        let stage = assembly.stage(*home, nodes, passes);
+    for (home, nodes) in &members {
+        let stage = assembly.stage(*home, nodes);
         match (home.0, &mut assembly.program.split) {
             (Phase::Before, _) => assembly.program.before.push(stage),
             (Phase::Split, Some(split)) => split.stages.push(stage),
@@ -72,18 +61,17 @@ pub fn assemble(plan: &Plan, entities: &Entities, rows: &[usize], lanes_are_scen
 }
 
 impl<'a> Assembly<'a> {
-    fn new(plan: &'a Plan, lanes_are_scenarios: bool) -> Self {
+    fn new(plan: &'a Plan, rows: &'a [usize], lanes_are_scenarios: bool) -> Self {
         let count = plan.graph.nodes.len();
         let mut assembly = Assembly {
             plan,
             program: Program { lanes_are_scenarios, ..Program::default() },
+            rows,
             homes: plan.schedule.stages.iter().map(|stage| (Phase::After, *stage)).collect(),
             readers: vec![vec![]; count],
-            positions: vec![None; count],
-            absorbed: vec![None; count],
             slots: vec![None; count],
             kept: vec![None; count],
-            partials: vec![None; count],
+            registers: vec![],
         };
         for node in assembly.outside_loops() {
             assembly.reads(node).into_iter().for_each(|input| assembly.readers[input].push(node));
@@ -121,35 +109,16 @@ impl<'a> Assembly<'a> {
         Some(entity)
     }
 
-    fn is_output(&self, node: NodeId) -> bool {
+    pub fn is_output(&self, node: NodeId) -> bool {
         self.plan.requests.iter().any(|(_, root)| *root == node)
     }
 
-    fn pass_of(&self, node: NodeId) -> Option<usize> {
-        self.positions[node].map(|(pass, _)| pass)
+    pub fn class_of(&self, node: NodeId) -> Class {
+        class_of(self.plan, node, self.program.lanes_are_scenarios)
     }
 
-    /// Lets a sum, difference or product compute one of its operands in the same instruction.
-    fn fuse(&mut self, outer: NodeId) {
-        let nodes = &self.plan.graph.nodes;
-        let is_plain =
-            |node: NodeId| matches!(nodes[node], Node::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, ..));
-        let fits = |inner: &NodeId| match nodes[outer] {
-            Node::Total(_) => matches!(nodes[*inner], Node::Binary(Binary::Multiply, ..)),
-            _ => is_plain(outer) && is_plain(*inner),
-        };
-        let is_free = |inner: &NodeId| {
-            self.readers[*inner] == [outer]
-                && self.pass_of(*inner) == self.pass_of(outer)
-                && !self.is_output(*inner)
-                && nodes[*inner].operands().iter().all(|operand| self.absorbed[*operand].is_none())
-        };
-        if let Some(inner) = nodes[outer].operands().into_iter().rev().filter(fits).find(is_free) {
-            self.absorbed[inner] = Some(outer);
-        }
-    }
-
-    fn slot(&mut self, node: NodeId, all_dates: bool) -> Location {
+    /// A slot that fits a node at one date.
+    pub fn slot_for(&self, node: NodeId) -> Slot {
         let variation = self.plan.schedule.variations[node];
         let given = match self.plan.graph.nodes[node] {
             Node::Constant(bits) => Some(Given::Constant(f64::from_bits(bits))),
@@ -160,58 +129,27 @@ impl<'a> Assembly<'a> {
             _ => None,
         };
         let by_scenario = variation.by_scenario && self.program.lanes_are_scenarios;
-        self.program.slots.push(Slot {
-            entity: variation.entity,
-            by_scenario,
-            all_dates,
-            given,
-            in_whole: false,
-            in_split: false,
-        });
+        Slot { entity: variation.entity, by_scenario, given, ..Slot::default() }
+    }
+
+    pub fn add_slot(&mut self, slot: Slot) -> Location {
+        self.program.slots.push(slot);
         self.program.slots.len() - 1
     }
 
-    fn give_slots(&mut self) {
-        let graph = &self.plan.graph;
-        for node in self.outside_loops() {
-            let is_read_elsewhere = self.readers[node].iter().any(|reader| self.pass_of(*reader) != self.pass_of(node));
-            let outlives =
-                self.positions[node].is_none() || matches!(graph.nodes[node], Node::Rows { .. } | Node::Total(_));
-            if is_read_elsewhere || outlives || self.is_output(node) {
-                self.slots[node] = Some(self.slot(node, matches!(graph.nodes[node], Node::History(_))));
-            }
-            let is_read_later = self.readers[node].iter().any(|reader| self.homes[*reader] != self.homes[node]);
-            if is_read_later && self.plan.schedule.variations[node].by_date && !graph.nodes[node].is_given() {
-                self.kept[node] = Some(self.slot(node, true));
-            }
-            if matches!(graph.nodes[node], Node::Rows { .. }) {
-                let partial = self.slot(node, false);
-                self.program.slots[partial].entity = ROOT;
-                self.partials[node] = Some(partial);
-            }
-        }
-        let mut claimed = vec![false; graph.nodes.len()];
-        for node in self.outside_loops() {
-            let Node::Carried(carry) = graph.nodes[node] else { continue };
-            let value = graph.carries[carry].value;
-            if self.can_overwrite(value, node) && !std::mem::replace(&mut claimed[value], true) {
-                self.slots[value] = self.slots[node];
-            }
+    /// Gives a node a slot of its own, unless it has one.
+    pub fn give_slot(&mut self, node: NodeId) {
+        if self.slots[node].is_none() {
+            let all_dates = matches!(self.plan.graph.nodes[node], Node::History(_));
+            self.slots[node] = Some(self.add_slot(Slot { all_dates, ..self.slot_for(node) }));
         }
     }
 
-    /// Whether a value can be written straight over its own past, which saves a copy and half the memory.
-    fn can_overwrite(&self, value: NodeId, carried: NodeId) -> bool {
-        let (variations, nodes) = (&self.plan.schedule.variations, &self.plan.graph.nodes);
-        let is_done = |reader: &NodeId| {
-            self.positions[self.absorbed[*reader].unwrap_or(*reader)].is_some_and(|at| Some(at) < self.positions[value])
-        };
-        self.positions[value].is_some()
-            && !matches!(nodes[value], Node::Rows { .. })
-            && self.homes[value] == self.homes[carried]
-            && variations[value] == variations[carried]
-            && self.kept[carried].is_none()
-            && self.readers[carried].iter().all(is_done)
+    fn keep_if_read_later(&mut self, node: NodeId) {
+        let is_read_later = self.readers[node].iter().any(|reader| self.homes[*reader] != self.homes[node]);
+        if is_read_later && self.plan.schedule.variations[node].by_date {
+            self.kept[node] = Some(self.add_slot(Slot { all_dates: true, ..self.slot_for(node) }));
+        }
     }
 
     /// Where a stage finds a node, if it has a slot. The slot is noted as used by that stage's memory.
@@ -220,15 +158,24 @@ impl<'a> Assembly<'a> {
         Some(self.used(location, home.0))
     }
 
+    /// The same, for a node that no register holds.
+    pub fn located(&mut self, node: NodeId, home: Home) -> Location {
+        self.give_slot(node);
+        self.locate(node, home).unwrap_or_default()
+    }
+
     pub fn used(&mut self, location: Location, phase: Phase) -> Location {
         let slot = &mut self.program.slots[location];
         *if phase == Phase::Split { &mut slot.in_split } else { &mut slot.in_whole } = true;
         location
     }
 
-    fn stage(&mut self, home: Home, nodes: &[NodeId], passes: &[(Class, Vec<NodeId>)]) -> Stage {
+    fn stage(&mut self, home: Home, nodes: &[NodeId]) -> Stage {
         let graph = &self.plan.graph;
-        let passes = passes.iter().map(|(class, nodes)| tape::pass(self, home, *class, nodes)).collect();
+        let computed: Vec<NodeId> = nodes.iter().copied().filter(|node| graph.nodes[*node].is_computed()).collect();
+        let ordered = passes::order(self.plan, &computed, self.rows, self.program.lanes_are_scenarios);
+        let stored: Vec<Storage> = storage::choose(self, nodes, &ordered);
+        let passes = stored.iter().map(|storage| tape::pass(self, home, storage)).collect();
         let (mut before_first, mut records, mut carries) = (vec![], vec![], vec![]);
         for &node in nodes {
             let Some(own) = self.locate(node, home) else { continue };

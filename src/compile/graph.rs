@@ -29,7 +29,8 @@ pub enum Node {
     Copy(NodeId),
     Unary(Unary, NodeId),
     Binary(Binary, NodeId, NodeId),
-    Select(NodeId, NodeId, NodeId),
+    /// The second operand where the first passes the test, and the third elsewhere.
+    Select(Test, NodeId, NodeId, NodeId),
     Lookup(usize, Vec<NodeId>),
     Script(usize, Vec<NodeId>),
     /// The option whose key, given by its bits, equals the index.
@@ -59,6 +60,12 @@ pub enum Node {
         high: NodeId,
         body: NodeId,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    NotZero,
+    Positive,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -112,15 +119,32 @@ impl Graph {
         }
     }
 
-    /// Only identities that keep every bit and every fault are applied: `x * 0` stays.
+    /// Only identities that keep every bit and every fault are applied: `x * 0` stays, and only a division
+    /// by a power of two becomes a product.
     pub fn binary(&mut self, operation: Binary, left: NodeId, right: NodeId) -> NodeId {
         match (operation, self.value(left), self.value(right)) {
             (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (Binary::Add | Binary::Subtract, _, Some(0.0)) => left,
             (Binary::Multiply | Binary::Divide | Binary::Power, _, Some(1.0)) => left,
             (Binary::Add, Some(0.0), _) | (Binary::Multiply, Some(1.0), _) => right,
+            (Binary::Add, ..) if self.negated(left).is_some() => {
+                self.binary(Binary::Subtract, right, self.negated(left).unwrap_or(left))
+            }
+            (Binary::Add, ..) if self.negated(right).is_some() => self.binary(Binary::Add, right, left),
+            (Binary::Divide, _, Some(divisor)) if divisor.is_normal() && divisor.to_bits() << 12 == 0 => {
+                let inverse = self.constant(1.0 / divisor);
+                self.binary(Binary::Multiply, left, inverse)
+            }
             (Binary::Add | Binary::Multiply, ..) => self.add(Node::Binary(operation, left.min(right), left.max(right))),
             _ => self.add(Node::Binary(operation, left, right)),
+        }
+    }
+
+    /// The node of which this one is the opposite.
+    fn negated(&self, node: NodeId) -> Option<NodeId> {
+        match self.nodes[node] {
+            Node::Binary(Binary::Subtract, zero, other) if self.value(zero) == Some(0.0) => Some(other),
+            _ => None,
         }
     }
 
@@ -129,7 +153,23 @@ impl Graph {
             (Some(0.0), ..) => no,
             (Some(1.0), ..) => yes,
             (Some(_), ..) | (_, Some(1.0), Some(0.0)) => condition,
-            _ => self.add(Node::Select(condition, yes, no)),
+            _ => self.tested(condition, yes, no),
+        }
+    }
+
+    /// A comparison becomes a test of a difference, which costs less and has the same faults.
+    fn tested(&mut self, condition: NodeId, yes: NodeId, no: NodeId) -> NodeId {
+        let (test, a, b, yes, no) = match self.nodes[condition] {
+            Node::Binary(Binary::Equal, a, b) => (Test::NotZero, a, b, no, yes),
+            Node::Binary(Binary::NotEqual, a, b) => (Test::NotZero, a, b, yes, no),
+            Node::Binary(Binary::Less, a, b) => (Test::Positive, b, a, yes, no),
+            Node::Binary(Binary::LessOrEqual, a, b) => (Test::Positive, a, b, no, yes),
+            _ => return self.add(Node::Select(Test::NotZero, condition, yes, no)),
+        };
+        let difference = self.binary(Binary::Subtract, a, b);
+        match test {
+            Test::NotZero => self.tested(difference, yes, no),
+            Test::Positive => self.add(Node::Select(test, difference, yes, no)),
         }
     }
 
@@ -188,12 +228,22 @@ impl Node {
             Node::Total(node) | Node::History(node) | Node::Rows { term: node, .. } => vec![node],
             Node::ZeroCoupon { step: first, maturity: second } | Node::Binary(_, first, second) => vec![first, second],
             Node::At { history, step } => vec![history, step],
-            Node::Select(first, second, third) | Node::Loop { low: first, high: second, body: third, .. } => {
+            Node::Select(_, first, second, third) | Node::Loop { low: first, high: second, body: third, .. } => {
                 vec![first, second, third]
             }
             Node::Lookup(_, ref operands) | Node::Script(_, ref operands) => operands.clone(),
             Node::Pick { index, ref options, .. } => std::iter::once(index).chain(options.iter().copied()).collect(),
         }
+    }
+
+    /// Whether a tape computes it.
+    pub fn is_computed(&self) -> bool {
+        !self.is_given() && !matches!(self, Node::Carried(_) | Node::History(_))
+    }
+
+    /// Whether it adds to its own slot, over dates or rows.
+    pub fn is_sum(&self) -> bool {
+        matches!(self, Node::Rows { .. } | Node::Total(_))
     }
 
     /// Whether the engine supplies its value, so that it is at hand in every sweep.

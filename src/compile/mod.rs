@@ -2,15 +2,17 @@
 //!
 //! `lower` turns the terms that are requested into one [`graph::Graph`], with constants folded and shared parts merged.
 //! `schedule` marks what each node varies with and finds the sweep through time that computes it. `passes` orders the
-//! nodes of a sweep into passes over rows. `assemble` gives each value a place and writes the register tapes.
+//! nodes of a sweep into passes over rows. `assemble` gives each value a place, and `tape` writes the instructions.
 
 mod assemble;
 mod graph;
+pub mod instruction;
 mod lower;
 mod passes;
 mod print;
 pub mod program;
 mod schedule;
+mod storage;
 mod tape;
 
 use crate::model::term::TermId;

@@ -2,7 +2,8 @@
 
 use super::Plan;
 use super::graph::Node;
-use super::program::{Action, Given, Instruction, Operand, Program, Stage, Sweep};
+use super::instruction::{Action, Code, Instruction, Operand};
+use super::program::{Given, Program, Slot, Stage, Sweep, Tape};
 use crate::model::Model;
 
 impl Plan {
@@ -44,7 +45,8 @@ impl Program {
                 if with_tapes {
                     text += &format!("\n{}", self.show_tape(model, &pass.tape, 4));
                 } else {
-                    let origins = pass.tape.iter().filter_map(|instruction| instruction.origin);
+                    let origins =
+                        self.instructions[pass.tape.clone()].iter().filter_map(|instruction| instruction.origin);
                     let names: indexmap::IndexSet<String> = origins.map(|origin| model.short_name(origin)).collect();
                     text += &format!(
                         " {}\n",
@@ -56,24 +58,36 @@ impl Program {
         text
     }
 
-    fn show_tape(&self, model: &Model, tape: &[Instruction], indent: usize) -> String {
-        let name = |operand: &Operand| match self.slots.get(operand.location).map(|slot| slot.given) {
-            Some(Some(Given::Constant(value))) => value.to_string(),
-            Some(_) => format!("s{}", operand.location),
-            None => format!("r{}", operand.location - self.slots.len()),
+    /// `x` is the accumulator.
+    fn show_tape(&self, model: &Model, tape: &Tape, indent: usize) -> String {
+        let name = |operand: &Operand| match self.slots[operand.location] {
+            Slot { given: Some(Given::Constant(value)), .. } => value.to_string(),
+            Slot { is_register: true, .. } => format!("r{}", operand.location),
+            _ => format!("s{}", operand.location),
         };
+        let names = |operands: &[Operand]| operands.iter().map(|operand| format!(" {}", name(operand))).collect();
         let line = |instruction: &Instruction| {
-            let (action, body) = match &instruction.action {
-                Action::Loop(inner) => {
-                    (format!("Loop({})", name(&inner.variable)), self.show_tape(model, &inner.tape, indent + 2))
+            let first = instruction.load.as_ref().map_or("x".into(), name);
+            let (operands, mut body): (String, _) = (names(&instruction.operands), String::new());
+            let text = match instruction.code {
+                Code::Call => {
+                    let call = &self.calls[instruction.argument];
+                    let (action, inner) = match &call.action {
+                        Action::Loop(inner) => (format!("Loop({})", name(&inner.variable)), inner.tape.clone()),
+                        Action::Remembered(inner) => ("Remembered".into(), inner.tape.clone()),
+                        other => (format!("{other:?}"), 0..0),
+                    };
+                    body = self.show_tape(model, &inner, indent + 2);
+                    format!("{} = {action}{}", name(&call.target), names(&call.operands))
                 }
-                other => (format!("{other:?}"), String::new()),
+                code if instruction.argument > 0 => format!("{code:?}({}){operands}", instruction.argument),
+                code @ (Code::Accumulate | Code::AccumulateProduct) => format!("{code:?} {first}{operands}"),
+                code => format!("{} = {code:?} {first}{operands}", instruction.store.as_ref().map_or("x".into(), name)),
             };
-            let operands: Vec<String> = instruction.operands.iter().map(name).collect();
             let origin =
                 instruction.origin.map(|origin| format!("  // {}", model.full_name(origin))).unwrap_or_default();
-            format!("{:indent$}{} = {action} {}{origin}\n{body}", "", name(&instruction.target), operands.join(" "))
+            format!("{:indent$}{text}{origin}\n{body}", "")
         };
-        tape.iter().map(line).collect()
+        self.instructions[tape.clone()].iter().map(line).collect()
     }
 }

@@ -1,24 +1,32 @@
-//! What the engine runs: stages made of passes over rows, each a tape of instructions on blocks of lanes.
+//! What the engine runs: stages made of passes over rows, each a tape of instructions on a strip of lanes.
 //!
 //! `reserve = previous(reserve) * (1 + rate)`, with a rate that varies by scenario, is one forward stage with two
-//! passes: the product's computes `1 + rate` into a slot, once for all rows; the policy's multiplies. A transfer then
-//! carries the reserve to the next step.
+//! passes: the product's computes `1 + rate` into a slot, once for all rows; the policy's multiplies, and stores
+//! the reserve over its own past.
 
-use crate::model::operation::{Binary, Unary};
-use crate::model::{DefinitionId, EntityId};
+use super::instruction::{Call, Instruction};
+use crate::model::EntityId;
+use crate::model::operation::Binary;
+use std::ops::Range;
 
 /// Rows are summed in groups of this many, then the groups in order. Work is split only between groups, so a sum has
 /// the same bits however it is shared out.
-pub const ROWS_IN_GROUP: usize = 256;
+pub const ROWS_IN_GROUP: usize = 240;
 
-/// A slot, or a register: the locations after the last slot are registers.
+pub const MOST_ENTITIES: usize = 63;
+
+/// The position of a slot.
 pub type Location = usize;
+
+/// Consecutive instructions of a program.
+pub type Tape = Range<usize>;
 
 #[derive(Debug, Default)]
 pub struct Program {
     pub lanes_are_scenarios: bool,
     pub slots: Vec<Slot>,
-    pub registers: usize,
+    pub instructions: Vec<Instruction>,
+    pub calls: Vec<Call>,
     pub memos: usize,
     pub before: Vec<Stage>,
     pub split: Option<Split>,
@@ -37,9 +45,11 @@ pub struct Split {
     pub exports: Vec<(Location, Option<Binary>)>,
 }
 
-/// Memory for a value that outlives its pass.
-#[derive(Clone, Debug)]
+/// Memory for a value.
+#[derive(Clone, Debug, Default)]
 pub struct Slot {
+    /// A register holds one strip of lanes, while one tape runs. Any other slot holds all the rows of its entity.
+    pub is_register: bool,
     pub entity: EntityId,
     pub by_scenario: bool,
     pub all_dates: bool,
@@ -84,71 +94,15 @@ pub struct Pass {
     pub entity: EntityId,
     /// Whether the tape runs once for each row on lanes of scenarios, and not on lanes of rows.
     pub by_scenario: bool,
-    /// The slots of its sums over rows, with the value that each starts from.
-    pub resets: Vec<(Location, f64)>,
-    pub tape: Vec<Instruction>,
+    pub sums: Vec<Sum>,
+    pub tape: Tape,
 }
 
+/// A sum, product, minimum or maximum over the rows of a pass.
 #[derive(Debug)]
-pub struct Instruction {
-    pub action: Action,
-    pub target: Operand,
-    pub operands: Vec<Operand>,
-    pub origin: Option<DefinitionId>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Operand {
-    pub location: Location,
-    /// Whether it has a value for each lane, and not one for all.
-    pub has_lanes: bool,
-}
-
-#[derive(Debug)]
-pub enum Action {
-    Copy,
-    Unary(Unary),
-    Binary(Binary),
-    /// `outer(inner(a, b), c)`, or `outer(c, inner(a, b))` when flipped. Each operation rounds on its own.
-    Pair {
-        inner: Binary,
-        outer: Binary,
-        flipped: bool,
-    },
-    /// A power whose operands often repeat from row to row.
-    RememberedPower {
-        memo: usize,
-    },
-    Select,
-    Series(usize),
-    ZeroCoupon,
-    /// On lanes of rows, it remembers its last keys.
-    Lookup {
-        table: usize,
-        memo: Option<usize>,
-    },
-    Script(usize),
-    Pick(Vec<f64>),
-    At,
-    /// Adds its operand, or the product of its two operands, to the target.
-    Accumulate,
-    Rows {
-        operation: Binary,
-        to: EntityId,
-        partial: Location,
-    },
-    Loop(Box<Loop>),
-}
-
-/// The instruction's operands are the two bounds, then all that the body reads outside the loop.
-#[derive(Debug)]
-pub struct Loop {
-    /// None for `solve`.
-    pub operation: Option<Binary>,
-    pub variable: Operand,
-    pub bounds: [Location; 2],
-    pub tape: Vec<Instruction>,
-    pub body: Operand,
-    /// Where its results are remembered, if they depend on its operands alone.
-    pub memo: Option<usize>,
+pub struct Sum {
+    pub operation: Binary,
+    pub target: Location,
+    /// Where the tape adds up the current group of rows, if there are several groups.
+    pub partial: Option<Location>,
 }

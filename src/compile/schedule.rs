@@ -4,7 +4,7 @@
 //! only when it needs the end of a sweep (a total) or a sweep in the other direction.
 
 use super::graph::{Graph, Node, NodeId};
-use super::program::Sweep;
+use super::program::{MOST_ENTITIES, Sweep};
 use crate::model::{DefinitionId, EntityId, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use petgraph::algo::kosaraju_scc;
@@ -53,6 +53,13 @@ pub fn reach(
 }
 
 pub(super) fn schedule(model: &Model, graph: &Graph, roots: &[NodeId]) -> Outcome<Schedule> {
+    if let Some(entity) = model.entities.0.get(MOST_ENTITIES) {
+        let fault =
+            error(format!("a product has at most {} entities, and `{}` is one more", MOST_ENTITIES - 1, entity.name));
+        return Err(fault
+            .hint("merge entities that have the same rules, and tell their rows apart by a column")
+            .into());
+    }
     let count = graph.nodes.len();
     let reached = reach(count, roots.iter().copied(), |node| graph.dependencies(node));
     let needed: Vec<NodeId> = (0..count).filter(|node| reached[*node]).collect();

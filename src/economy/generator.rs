@@ -1,13 +1,18 @@
 //! Draws paths of rates and of total-return indices, in exact steps. Each scenario, or each antithetic pair, has a
 //! random stream of its own, so that any scenario can be drawn alone.
 
-use super::paths::{PathBlock, Prices};
+use super::paths::{PathBlock, Prices, Series};
 use super::rates::RateStep;
 use super::{Curve, RateModel};
-use libm::{exp, log};
+use crate::model::exponential::{exp, exponentiate};
+use fearless_simd::Level;
+use libm::log;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use std::ops::Range;
+
+/// How far past the horizon the terms of prices are worked out in advance.
+const TABULATED_STEPS: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct Generator {
@@ -43,9 +48,7 @@ impl Generator {
             return Generator { rates: RateModel::FIXED, indices, ..self.clone() }
                 .paths(1, |_, normals| normals.fill(0.0));
         };
-        let is_random = self.rates != RateModel::FIXED || !self.indices.is_empty();
         self.paths(scenarios.len(), |lane, normals| match scenarios.start + lane {
-            _ if !is_random => {}
             scenario if !self.antithetic => draw(self.seed, scenario, normals),
             scenario => {
                 if scenario.is_multiple_of(2) || lane == 0 {
@@ -61,45 +64,68 @@ impl Generator {
     /// `draw` fills the normals of a lane: for each step, those of rates and then one for each index. The buffer
     /// still holds those of the lane before.
     fn paths(&self, lanes: usize, draw: impl Fn(usize, &mut [f64])) -> PathBlock {
-        let length = 1.0 / self.steps_per_year;
-        let (rates, loadings) = (self.rates.step(length), self.rates.loadings(length));
-        let (own, width, cells) =
-            (rates.covariance.len(), rates.covariance.len() + self.indices.len(), lanes * (self.steps + 1));
-        let mixing = cholesky(&self.covariance(&rates, length)).unwrap_or_else(|| vec![vec![f64::NAN; width]; width]);
         let time = |step: usize| step as f64 / self.steps_per_year;
-        let drifts: Vec<f64> = (0..=self.steps)
-            .map(|step| self.curve.log_price(time(step)) - 0.5 * self.rates.integrated_variance(time(step)))
+        let by_steps: Vec<(f64, [f64; 2])> = (0..=self.steps + TABULATED_STEPS)
+            .map(|step| (self.rates.integrated_variance(time(step)), self.rates.loadings(time(step))))
             .collect();
-        let (mut factors, mut series) =
-            (vec![vec![0.0; cells]; own - 1], vec![vec![1.0; cells]; 1 + self.indices.len()]);
-        let (mut normals, mut state) = (vec![0.0; width * self.steps], vec![0.0; width]);
-        for lane in 0..lanes {
-            draw(lane, &mut normals);
-            state.fill(0.0);
-            for (step, normals) in (1..).zip(normals.chunks(width)) {
-                for factor in 0..own - 1 {
-                    state[own - 1] += loadings[factor] * state[factor];
-                    state[factor] *= rates.decays[factor];
-                }
-                for (value, weights) in state.iter_mut().zip(&mixing) {
-                    *value += weights.iter().zip(normals).map(|(weight, normal)| weight * normal).sum::<f64>();
-                }
-                let (cell, log_deflator) = (step * lanes + lane, drifts[step] - state[own - 1]);
-                factors.iter_mut().zip(&state).for_each(|(factor, value)| factor[cell] = *value);
-                series[0][cell] = exp(log_deflator);
-                for (position, index) in self.indices.iter().enumerate() {
-                    let drift = (index.risk_premium - 0.5 * index.volatility * index.volatility) * time(step);
-                    series[1 + position][cell] = exp(drift + index.volatility * state[own + position] - log_deflator);
+        let drift = |step: usize| self.curve.log_price(time(step)) - 0.5 * by_steps[step].0;
+        let (curve, rates, steps_per_year) = (self.curve.clone(), self.rates, self.steps_per_year);
+        let block = |series: Vec<Vec<f64>>, factors| PathBlock {
+            lanes,
+            series: series.into_iter().map(Series::Own).collect(),
+            prices: Prices::Modelled { curve, rates, steps_per_year, factors, by_steps: by_steps.clone() },
+        };
+        if self.rates == RateModel::FIXED && self.indices.is_empty() {
+            let mut deflators = Vec::with_capacity(lanes * (self.steps + 1));
+            (0..=self.steps).for_each(|step| deflators.resize(deflators.len() + lanes, exp(drift(step))));
+            return block(vec![deflators], vec![]);
+        }
+        let mut factors = self.states(lanes, draw);
+        let mut series = factors.split_off(factors.len() - self.indices.len() - 1);
+        for step in 0..=self.steps {
+            let mut at_step = series.iter_mut().map(|values| &mut values[step * lanes..][..lanes]);
+            let (Some(log_deflators), drift) = (at_step.next(), drift(step)) else { break };
+            log_deflators.iter_mut().for_each(|integral| *integral = drift - *integral);
+            for (index, motions) in self.indices.iter().zip(at_step) {
+                let drift = (index.risk_premium - 0.5 * index.volatility * index.volatility) * time(step);
+                for (motion, log_deflator) in motions.iter_mut().zip(&*log_deflators) {
+                    *motion = drift + index.volatility * *motion - log_deflator;
                 }
             }
         }
-        let prices = Prices::Modelled {
-            curve: self.curve.clone(),
-            rates: self.rates,
-            steps_per_year: self.steps_per_year,
-            factors,
+        series.iter_mut().for_each(|logarithms| exponentiate(Level::new(), logarithms));
+        block(series, factors)
+    }
+
+    /// Each factor of rates, their integral, and each index's Brownian motion: by step, and then by lane.
+    fn states(&self, lanes: usize, draw: impl Fn(usize, &mut [f64])) -> Vec<Vec<f64>> {
+        let length = 1.0 / self.steps_per_year;
+        let (rates, loadings) = (self.rates.step(length), self.rates.loadings(length));
+        let (integral, width) = (rates.covariance.len() - 1, rates.covariance.len() + self.indices.len());
+        let mixing = cholesky(&self.covariance(&rates, length)).unwrap_or_else(|| vec![vec![f64::NAN; width]; width]);
+        let (mut own, mut normals) = (vec![0.0; width * self.steps], vec![0.0; width * self.steps * lanes]);
+        for lane in 0..lanes {
+            draw(lane, &mut own);
+            normals[lane..].iter_mut().step_by(lanes).zip(&own).for_each(|(cell, normal)| *cell = *normal);
+        }
+        let add = |sums: &mut [f64], weight: f64, terms: &[f64]| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term)
         };
-        PathBlock { lanes, series, prices }
+        let mut states = vec![vec![0.0; lanes * (self.steps + 1)]; width];
+        for (step, normals) in normals.chunks(width * lanes).enumerate() {
+            for (position, weights) in mixing.iter().enumerate() {
+                let (factors, rest) = states.split_at_mut(position);
+                let (past, values) = rest[0][step * lanes..][..2 * lanes].split_at_mut(lanes);
+                add(values, rates.decays.get(position).copied().unwrap_or(1.0), past);
+                for (factor, loading) in factors.iter().zip(loadings).filter(|_| position == integral) {
+                    add(values, loading, &factor[step * lanes..]);
+                }
+                for (weight, normals) in weights[..=position].iter().zip(normals.chunks(lanes)) {
+                    add(values, *weight, normals);
+                }
+            }
+        }
+        states
     }
 
     /// The covariance over one step of the shocks to rates and of the Brownian motion of each index.
@@ -184,7 +210,13 @@ mod tests {
     #[test]
     fn hull_white_prices_match_the_worked_ones() {
         let factors = vec![[[0.0, 0.01]; 6].concat()];
-        let prices = Prices::Modelled { curve: Curve::flat(0.02), rates: HULL_WHITE, steps_per_year: 1.0, factors };
+        let prices = Prices::Modelled {
+            curve: Curve::flat(0.02),
+            rates: HULL_WHITE,
+            steps_per_year: 1.0,
+            factors,
+            by_steps: vec![],
+        };
         let mut found = [0.0; 2];
         PathBlock { lanes: 2, series: vec![], prices }.zero_coupons(5, 10.0, 0, &mut found);
         assert!((found[0] - 0.80419754).abs() < 1e-8 && (found[1] - 0.74333815).abs() < 1e-8);

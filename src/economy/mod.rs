@@ -10,7 +10,8 @@ pub mod validation;
 
 pub use curve::Curve;
 pub use generator::{Generator, Index};
-pub use paths::{PathBlock, Scenario};
+use paths::Series;
+pub use paths::{Draws, PathBlock, Scenario};
 pub use rates::{Factor, RateModel};
 pub use stored::{ScenarioSet, StoredSeries};
 
@@ -25,8 +26,8 @@ pub struct Economy {
     pub generator: Generator,
     /// A set that takes the place of the generator's scenarios. It is moved onto the generator's curve.
     pub stored: Option<Arc<ScenarioSet>>,
-    /// Standard normal draws that the user supplies: for each series, one list for each scenario, from the first step.
-    pub draws: Vec<(String, Arc<Vec<Vec<f64>>>)>,
+    /// Standard normal draws that the user supplies, by the name of their series.
+    pub draws: Vec<(String, Arc<Draws>)>,
     pub scenarios: usize,
 }
 
@@ -62,14 +63,10 @@ impl Economy {
             None => self.generator.block(scenarios.clone()),
         };
         for (_, draws) in &self.draws {
-            let draw = |step: usize, lane: usize| match (&scenarios, step.checked_sub(1)) {
-                (Some(scenarios), Some(earlier)) => draws[scenarios.start + lane][earlier],
-                _ => 0.0,
-            };
-            let lanes = block.lanes;
-            block.series.push(
-                (0..=self.generator.steps).flat_map(|step| (0..lanes).map(move |lane| draw(step, lane))).collect(),
-            );
+            block.series.push(match &scenarios {
+                Some(scenarios) => Series::Drawn(draws.clone(), scenarios.start),
+                None => Series::Constant(vec![0.0]),
+            });
         }
         block.arranged(&self.series_names(), series)
     }

@@ -3,7 +3,10 @@
 use super::stored::StoredPrices;
 use super::{Curve, RateModel};
 use crate::engine::Paths;
+use crate::model::exponential::exponentiate;
+use fearless_simd::Level;
 use std::fmt;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum Scenario {
@@ -29,9 +32,22 @@ impl fmt::Display for Scenario {
 
 pub struct PathBlock {
     pub lanes: usize,
-    pub series: Vec<Vec<f64>>,
+    pub series: Vec<Series>,
     pub prices: Prices,
 }
+
+#[derive(Clone)]
+pub enum Series {
+    /// By step, and then by scenario.
+    Own(Vec<f64>),
+    /// Draws that the user supplies, from this scenario on. Those of the valuation date are zero.
+    Drawn(Arc<Draws>, usize),
+    /// The same values at every step.
+    Constant(Vec<f64>),
+}
+
+/// For each step from the valuation date, one draw for each scenario.
+pub type Draws = Vec<Vec<f64>>;
 
 pub enum Prices {
     /// From each factor of the model, by step and then by scenario.
@@ -40,6 +56,8 @@ pub enum Prices {
         rates: RateModel,
         steps_per_year: f64,
         factors: Vec<Vec<f64>>,
+        /// The model's variance and loadings after each whole number of steps.
+        by_steps: Vec<(f64, [f64; 2])>,
     },
     Stored(StoredPrices),
 }
@@ -47,17 +65,25 @@ pub enum Prices {
 impl PathBlock {
     /// Keeps the series that are `wanted`, in that order, out of those that it has `named`.
     pub fn arranged(mut self, named: &[&str], wanted: &[&str]) -> PathBlock {
-        let cells = self.series.first().map_or(0, Vec::len);
-        let mut take =
-            |name: &&str| named.iter().position(|known| known == name).map(|at| std::mem::take(&mut self.series[at]));
-        let series = wanted.iter().map(|name| take(name).unwrap_or_else(|| vec![f64::NAN; cells])).collect();
+        let mut series = std::mem::take(&mut self.series).into_iter().map(Some).collect::<Vec<_>>();
+        let mut take = |name: &&str| series[named.iter().position(|known| known == name)?].take();
+        let missing = || Series::Constant(vec![f64::NAN; self.lanes]);
+        let series = wanted.iter().map(|name| take(name).unwrap_or_else(missing)).collect();
         PathBlock { series, ..self }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.series.iter().map(|series| if let Series::Own(values) = series { values.len() } else { 0 }).sum()
     }
 }
 
 impl Paths for PathBlock {
     fn series(&self, series: usize, step: usize) -> &[f64] {
-        &self.series[series][step * self.lanes..][..self.lanes]
+        match &self.series[series] {
+            Series::Own(values) => &values[step * self.lanes..][..self.lanes],
+            Series::Drawn(draws, first) => &draws[step][*first..][..self.lanes],
+            Series::Constant(values) => values,
+        }
     }
 
     fn zero_coupons(&self, step: usize, maturity: f64, first_lane: usize, prices: &mut [f64]) {
@@ -65,17 +91,23 @@ impl Paths for PathBlock {
             return prices.fill(f64::NAN);
         }
         match &self.prices {
-            Prices::Modelled { curve, rates, steps_per_year, factors } => {
-                let (time, variance) = (step as f64 / steps_per_year, |term| rates.integrated_variance(term));
+            Prices::Modelled { curve, rates, steps_per_year, factors, by_steps } => {
+                let known = |term: f64| {
+                    let steps = (term * steps_per_year + 0.5) as usize;
+                    by_steps.get(steps).filter(|_| steps as f64 / steps_per_year == term)
+                };
+                let variance = |term| known(term).map_or_else(|| rates.integrated_variance(term), |known| known.0);
+                let time = step as f64 / steps_per_year;
                 let convexity = 0.5 * (variance(maturity) - variance(time + maturity) + variance(time));
                 prices.fill(curve.log_price(time + maturity) - curve.log_price(time) + convexity);
-                for (loading, factor) in rates.loadings(maturity).into_iter().zip(factors) {
+                let loadings = known(maturity).map_or_else(|| rates.loadings(maturity), |known| known.1);
+                for (loading, factor) in loadings.into_iter().zip(factors) {
                     prices
                         .iter_mut()
                         .zip(&factor[step * self.lanes + first_lane..])
                         .for_each(|(price, factor)| *price -= loading * factor);
                 }
-                prices.iter_mut().for_each(|price| *price = libm::exp(*price));
+                exponentiate(Level::new(), prices);
             }
             Prices::Stored(stored) => stored.write(step, maturity, first_lane, prices),
         }

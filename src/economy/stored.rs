@@ -3,7 +3,7 @@
 //! When the opening curve is moved, the set moves with it: deflators and prices are multiplied by the ratio of the two
 //! curves, and indices divided by it. A set that passed the martingale tests on its own curve then passes on the new one.
 
-use super::paths::{PathBlock, Prices};
+use super::paths::{PathBlock, Prices, Series};
 use super::{Curve, DEFLATOR, Generator};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use libm::exp;
@@ -89,7 +89,7 @@ impl ScenarioSet {
             let series = self
                 .series
                 .iter()
-                .map(|series| (0..=generator.steps).map(|step| value(series, step)).collect())
+                .map(|series| Series::Own((0..=generator.steps).map(|step| value(series, step)).collect()))
                 .collect();
             return PathBlock { series, ..generator.block(None) };
         };
@@ -99,7 +99,7 @@ impl ScenarioSet {
                 let factor = exp(power * (curve.log_price(time(step)) - self.curve.log_price(time(step))));
                 paths.clone().map(move |path| series.values[path * (self.steps + 1) + step * stride] * factor)
             };
-            (0..=generator.steps).flat_map(at_step).collect()
+            Series::Own((0..=generator.steps).flat_map(at_step).collect())
         };
         let prices = Prices::Stored(StoredPrices {
             set: self.clone(),

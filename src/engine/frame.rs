@@ -1,21 +1,25 @@
 //! The memory of one piece of work: every slot and register in one vector, laid out by date, then row, then lane.
 
+use super::arithmetic::STRIP;
 use super::inputs::Inputs;
-use crate::compile::program::{Given, Location, Program, ROWS_IN_GROUP, Slot};
+use crate::compile::program::{Given, Location, MOST_ENTITIES, Program, ROWS_IN_GROUP, Slot};
+use crate::model::EntityId;
 use crate::model::operation::Binary;
-use crate::model::{EntityId, ROOT};
 use std::ops::Range;
 
 /// The cells in a cache line. Places start on one, so that vector loads do not straddle two.
 const ALIGNMENT: usize = 8;
+
+/// For each class of place, how far the strip that is being computed lies from its start.
+pub type Offsets = [u32; 4 * (MOST_ENTITIES + 1)];
 
 pub struct Frame {
     pub memory: Vec<f64>,
     pub places: Vec<Place>,
     /// The rows of each entity that this frame holds.
     pub rows: Vec<Range<usize>>,
-    /// The row of each entity that is being computed, counted from the first held.
-    pub current: Vec<usize>,
+    pub offsets: Offsets,
+    lanes: usize,
     /// The step that is being computed, counted from 0.
     pub date: usize,
     pub step_number: Option<usize>,
@@ -30,12 +34,14 @@ pub struct Place {
     /// The cells of one date, if all dates are kept.
     pub date_stride: usize,
     pub size: usize,
+    /// Places of one class have the same layout. Each entity has four classes, and registers have the last one.
+    pub class: u8,
 }
 
 impl Place {
     #[inline(always)]
-    pub fn address(&self, date: usize, current: &[usize]) -> usize {
-        self.start + date * self.date_stride + current[self.entity] * self.width
+    pub fn address(&self, offsets: &Offsets) -> usize {
+        self.start + offsets[usize::from(self.class)] as usize
     }
 }
 
@@ -57,35 +63,29 @@ impl Frame {
         program.slots.iter().map(cells).sum()
     }
 
-    pub fn new(
-        program: &Program,
-        inputs: &Inputs,
-        rows: Vec<Range<usize>>,
-        is_split: bool,
-        lanes: usize,
-        register_width: usize,
-    ) -> Frame {
-        let slots = program.slots.iter().map(|slot| {
+    pub fn new(program: &Program, inputs: &Inputs, rows: Vec<Range<usize>>, is_split: bool, lanes: usize) -> Frame {
+        let place = |slot: &Slot| {
+            if slot.is_register {
+                return Place { size: STRIP, class: u8::MAX, ..Place::default() };
+            }
             let width = if slot.by_scenario { lanes } else { 1 };
-            let one_date = if is_split && slot.in_split || !is_split && slot.in_whole {
-                rows[slot.entity].len() * width
-            } else {
-                0
-            };
+            let is_held = if is_split { slot.in_split } else { slot.in_whole };
+            let one_date = if is_held { rows[slot.entity].len() * width } else { 0 };
             let (date_stride, size) =
                 if slot.all_dates { (one_date, one_date * inputs.last_step) } else { (0, one_date) };
-            Place { start: 0, entity: slot.entity, width, date_stride, size }
-        });
-        let register = Place { entity: ROOT, size: register_width, ..Place::default() };
-        let mut places: Vec<Place> = slots.chain(std::iter::repeat_n(register, program.registers)).collect();
-        let memory =
-            vec![0.0; places.iter().map(|place| place.size.next_multiple_of(ALIGNMENT)).sum::<usize>() + ALIGNMENT];
+            let class = 4 * slot.entity as u8 + 2 * u8::from(slot.all_dates) + u8::from(slot.by_scenario);
+            Place { start: 0, entity: slot.entity, width, date_stride, size, class }
+        };
+        let mut places: Vec<Place> = program.slots.iter().map(place).collect();
+        // A short strip is read whole, even at the end of the last place.
+        let cells = places.iter().map(|place| place.size.next_multiple_of(ALIGNMENT)).sum::<usize>();
+        let memory = vec![0.0; ALIGNMENT + cells + STRIP];
         let mut start = memory.as_ptr().align_offset(ALIGNMENT * size_of::<f64>()).min(ALIGNMENT);
         for place in &mut places {
             place.start = start;
             start += place.size.next_multiple_of(ALIGNMENT);
         }
-        let mut frame = Frame { memory, places, current: vec![0; rows.len()], rows, date: 0, step_number: None };
+        let mut frame = Frame { memory, places, offsets: [0; _], lanes, rows, date: 0, step_number: None };
         for (location, slot) in program.slots.iter().enumerate() {
             slot.given.into_iter().for_each(|given| frame.supply(location, given, inputs));
         }
@@ -104,10 +104,26 @@ impl Frame {
         }
     }
 
-    /// The cell of a location at the current date and row.
+    /// The first cell of a location in the current strip.
     #[inline(always)]
     pub fn address(&self, location: Location) -> usize {
-        self.places[location].address(self.date, &self.current)
+        let place = &self.places[location];
+        place.address(&self.offsets)
+    }
+
+    /// Moves an entity's places to one of its rows and one of the scenarios, at the current date.
+    #[inline(always)]
+    pub fn seek(&mut self, entity: EntityId, row: usize, lane: usize) {
+        let row = row - self.rows[entity].start;
+        let dated = self.date * self.rows[entity].len() + row;
+        let offsets = [row as u32, (row * self.lanes + lane) as u32, dated as u32, (dated * self.lanes + lane) as u32];
+        self.offsets.as_chunks_mut().0[entity] = offsets;
+    }
+
+    /// What moving on by some rows adds to an entity's offsets.
+    pub fn step(&self, rows: usize) -> [u32; 4] {
+        let (narrow, wide) = (rows as u32, (rows * self.lanes) as u32);
+        [narrow, wide, narrow, wide]
     }
 
     pub fn fill(&mut self, location: Location, value: f64) {

@@ -1,7 +1,8 @@
-//! The loops over lanes. Each is compiled for every SIMD level, and for every mix of operands that have lanes and
-//! operands that do not. They hold no arithmetic of their own, so every level gives the same bits.
+//! The loops over lanes that calls use. They hold no arithmetic of their own, so every SIMD level gives the same bits.
 
-use crate::model::operation::{self, Binary, Unary};
+use crate::compile::instruction::Operand;
+use crate::model::exponential::exponentiate;
+use crate::model::operation::{Binary, Unary};
 use fearless_simd::{Level, dispatch};
 
 #[derive(Clone, Copy)]
@@ -18,6 +19,11 @@ impl Lanes<'_> {
             Lanes::All(value) => value,
         }
     }
+}
+
+#[inline(always)]
+pub fn lanes(memory: &[f64], address: usize, operand: Operand, count: usize) -> Lanes<'_> {
+    if operand.has_lanes { Lanes::Each(&memory[address..][..count]) } else { Lanes::All(memory[address]) }
 }
 
 /// Runs `$body` with each name bound to a function from lane to value, once for each mix of operands.
@@ -38,17 +44,35 @@ macro_rules! with_lanes {
     };
 }
 
-/// Runs `$body` with `$name` as a constant for each variant listed, and `$other` for the rest.
-macro_rules! with_constant {
-    ($value:expr, $name:ident: $kind:ident in [$($variant:ident)*] => $body:expr, else $other:expr) => {
-        match $value {
-            $($kind::$variant => {
-                const $name: $kind = $kind::$variant;
-                $body
-            })*
-            _ => $other,
+/// The memory around a target, from which operands are read.
+pub struct Sources<'a> {
+    before: &'a [f64],
+    after: &'a [f64],
+    lanes: usize,
+}
+
+impl<'a> Sources<'a> {
+    #[inline(always)]
+    pub fn around(memory: &'a mut [f64], target: usize, lanes: usize) -> (&'a mut [f64], Sources<'a>) {
+        let (before, rest) = memory.split_at_mut(target);
+        let (target, after) = rest.split_at_mut(lanes);
+        (target, Sources { before, after, lanes })
+    }
+
+    #[inline(always)]
+    pub fn cells(&self, address: usize) -> &'a [f64] {
+        if address < self.before.len() {
+            &self.before[address..]
+        } else {
+            &self.after[address - self.before.len() - self.lanes..]
         }
-    };
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self, address: usize, has_lanes: bool) -> Lanes<'a> {
+        let cells = self.cells(address);
+        if has_lanes { Lanes::Each(&cells[..self.lanes]) } else { Lanes::All(cells[0]) }
+    }
 }
 
 /// Sets each lane from its number and its present value.
@@ -69,59 +93,29 @@ pub fn copy(target: &mut [f64], source: Lanes) {
 }
 
 pub fn unary(level: Level, operation: Unary, target: &mut [f64], a: Lanes) {
-    with_constant!(operation, FIXED: Unary in [Absolute SquareRoot] =>
-        dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, _| FIXED.apply(a(lane))))),
-        else each(target, |lane, _| operation.apply(a.at(lane))))
+    if operation == Unary::Exp {
+        copy(target, a);
+        return exponentiate(level, target);
+    }
+    each(target, |lane, _| operation.apply(a.at(lane)))
 }
 
 pub fn binary(level: Level, operation: Binary, target: &mut [f64], a: Lanes, b: Lanes) {
-    if let (Binary::RoundDown, Lanes::All(1.0)) = (operation, b) {
-        // As a constant, the multiple takes its divisions away.
-        return dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, _| Binary::RoundDown.apply(a(lane), 1.0))));
-    }
-    with_constant!(operation, FIXED: Binary in [Add Subtract Multiply Divide Min Max Less LessOrEqual Equal NotEqual RoundDown] =>
-        dispatch!(level, _ => with_lanes!(target.len(); a b; each(target, |lane, _| FIXED.apply(a(lane), b(lane))))),
-        else each(target, |lane, _| operation.apply(a.at(lane), b.at(lane))))
-}
-
-pub fn pair(level: Level, [inner, outer]: [Binary; 2], flipped: bool, target: &mut [f64], [a, b, c]: [Lanes; 3]) {
-    macro_rules! run {
-        (|$first:ident, $other:ident| $result:expr) => {
-            dispatch!(level, _ => with_lanes!(target.len(); a b c; each(target, |lane, _| {
-                let ($first, $other) = (INNER.apply(a(lane), b(lane)), c(lane));
-                $result
-            })))
-        };
-    }
-    with_constant!(inner, INNER: Binary in [Add Subtract Multiply] => match (outer, flipped) {
-        (Binary::Add, _) => run!(|first, other| first + other),
-        (Binary::Subtract, false) => run!(|first, other| first - other),
-        (Binary::Subtract, true) => run!(|first, other| other - first),
-        _ => run!(|first, other| first * other),
-    }, else each(target, |lane, _| outer.apply(inner.apply(a.at(lane), b.at(lane)), c.at(lane))))
-}
-
-pub fn select(level: Level, target: &mut [f64], [condition, yes, no]: [Lanes; 3]) {
-    match condition {
-        Lanes::All(0.0) => copy(target, no),
-        Lanes::All(1.0) => copy(target, yes),
-        Lanes::All(fault) => target.fill(fault),
-        Lanes::Each(conditions) => dispatch!(level, _ => {
-            let conditions = &conditions[..target.len()];
-            with_lanes!(target.len(); yes no; each(target, |lane, _| operation::select(conditions[lane], yes(lane), no(lane))))
+    match (operation, a, b) {
+        (Binary::RoundDown, Lanes::Each(values), Lanes::All(multiple)) => dispatch!(level, _ => {
+            let values = &values[..target.len()];
+            each(target, |lane, _| Binary::RoundDown.apply(values[lane], multiple))
         }),
+        _ => each(target, |lane, _| operation.apply(a.at(lane), b.at(lane))),
     }
 }
 
 /// Combines each lane of the target with the operand.
 pub fn combine(level: Level, operation: Binary, target: &mut [f64], a: Lanes) {
-    with_constant!(operation, FIXED: Binary in [Add] =>
-        dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, sum| FIXED.apply(sum, a(lane))))),
-        else each(target, |lane, sum| operation.apply(sum, a.at(lane))))
-}
-
-pub fn add_product(level: Level, target: &mut [f64], a: Lanes, b: Lanes) {
-    dispatch!(level, _ => with_lanes!(target.len(); a b; each(target, |lane, sum| sum + a(lane) * b(lane))))
+    match operation {
+        Binary::Add => dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, sum| sum + a(lane)))),
+        _ => each(target, |lane, sum| operation.apply(sum, a.at(lane))),
+    }
 }
 
 /// Combines only the lanes whose bounds hold the index.
@@ -136,8 +130,10 @@ pub fn combine_within(
     dispatch!(level, _ => {
         let (low, high) = (&low[..target.len()], &high[..target.len()]);
         let masked = |lane: usize, combined: f64, sum: f64| if (low[lane] <= index) & (index <= high[lane]) { combined } else { sum };
-        with_constant!(operation, FIXED: Binary in [Add Multiply] =>
-            with_lanes!(target.len(); a; each(target, |lane, sum| masked(lane, FIXED.apply(sum, a(lane)), sum))),
-            else each(target, |lane, sum| masked(lane, operation.apply(sum, a.at(lane)), sum)))
+        match operation {
+            Binary::Add => with_lanes!(target.len(); a; each(target, |lane, sum| masked(lane, sum + a(lane), sum))),
+            Binary::Multiply => with_lanes!(target.len(); a; each(target, |lane, sum| masked(lane, sum * a(lane), sum))),
+            _ => each(target, |lane, sum| masked(lane, operation.apply(sum, a.at(lane)), sum)),
+        }
     })
 }

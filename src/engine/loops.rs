@@ -1,15 +1,16 @@
-//! Instructions that repeat a tape: ranges whose bounds vary, and `solve`. All lanes turn together, and a lane that
+//! Calls that repeat a tape: ranges whose bounds vary, and `solve`. All lanes turn together, and a lane that
 //! has finished ignores the later turns, so that no result depends on which lanes share a block.
 
 use super::frame::Frame;
-use super::interpreter::{Interpreter, Sources};
-use super::kernels;
-use super::memo::Memo;
+use super::interpreter::{Interpreter, Strip};
+use super::kernels::{self, Sources};
 use super::search::Search;
-use super::sweep::Span;
 use crate::compile::FURTHEST_BOUND;
-use crate::compile::program::{Instruction, Loop, Operand};
+use crate::compile::instruction::{Call, Loop, Operand};
 use crate::model::operation::{Binary, whole};
+
+/// The most turns whose running totals are kept for other rows.
+const LONGEST_SHARED: f64 = 1500.0;
 
 /// The bound of a range, if it is a whole number within reach.
 pub fn bound(value: f64) -> Option<f64> {
@@ -20,45 +21,64 @@ fn read(frame: &Frame, operand: Operand, lane: usize) -> f64 {
     frame.memory[frame.address(operand.location) + lane * usize::from(operand.has_lanes)]
 }
 
+/// For each loop that rows share, its total after each number of turns, from none. They hold for one strip of
+/// scenarios and for rows of one parent.
+pub type Totals = Vec<(usize, Vec<f64>)>;
+
 impl Interpreter<'_> {
-    pub(super) fn looped(&mut self, instruction: &Instruction, inner: &Loop, frame: &mut Frame, span: Span) {
-        let (operands, target) = (&instruction.operands, frame.address(instruction.target.location));
-        if let Some(memo) = inner.memo {
-            let memo = self.memos[memo]
-                .get_or_insert_with(|| Memo::new(operands.len(), if operands.len() < 16 { 14 } else { 8 }));
-            let mut recall = |lane: usize| {
-                let known = memo.get(|at| read(frame, operands[at], lane));
-                known.map(|value| frame.memory[target + lane] = value).is_some()
-            };
-            if (0..span.lanes).all(&mut recall) {
-                return;
+    pub(super) fn looped(&mut self, position: usize, call: &Call, inner: &Loop, frame: &mut Frame, strip: Strip) {
+        let bounds = || bound(read(frame, call.operands[0], 0)).zip(bound(read(frame, call.operands[1], 0)));
+        match (inner.operation, inner.is_shared.then(bounds).flatten()) {
+            (None, _) => self.solve(call, inner, frame, strip),
+            (Some(operation), Some((low, high))) if high - low < LONGEST_SHARED => {
+                let known = self.totals.iter().position(|(known, _)| *known == position).unwrap_or_else(|| {
+                    self.totals.push((position, vec![]));
+                    self.totals.len() - 1
+                });
+                let wanted = (high - low + 1.0).max(0.0) as usize * strip.lanes;
+                while self.totals[known].1.len() <= wanted {
+                    self.extend_totals(known, inner, operation, low, frame, strip);
+                }
+                let target = frame.address(call.target.location);
+                frame.memory[target..][..strip.lanes].copy_from_slice(&self.totals[known].1[wanted..][..strip.lanes]);
             }
-        }
-        match inner.operation {
-            Some(operation) => self.fold(instruction, inner, operation, frame, span),
-            None => self.solve(instruction, inner, frame, span),
-        }
-        if let Some(memo) = inner.memo.and_then(|memo| self.memos[memo].as_mut()) {
-            (0..span.lanes)
-                .for_each(|lane| memo.put(|at| read(frame, operands[at], lane), frame.memory[target + lane]));
+            (Some(operation), _) => self.fold(call, inner, operation, frame, strip),
         }
     }
 
-    fn fold(&mut self, instruction: &Instruction, inner: &Loop, operation: Binary, frame: &mut Frame, span: Span) {
+    fn extend_totals(
+        &mut self,
+        known: usize,
+        inner: &Loop,
+        operation: Binary,
+        low: f64,
+        frame: &mut Frame,
+        strip: Strip,
+    ) {
+        let (length, variable) = (self.totals[known].1.len(), frame.address(inner.variable.location));
+        if length == 0 {
+            return self.totals[known].1.resize(strip.lanes, operation.identity());
+        }
+        frame.memory[variable] = low + (length / strip.lanes - 1) as f64;
+        self.inner(&inner.tape, frame, strip);
+        let totals = &mut self.totals[known].1;
+        totals.extend_from_within(length - strip.lanes..);
+        let term = kernels::lanes(&frame.memory, frame.address(inner.body.location), inner.body, strip.lanes);
+        kernels::combine(self.level, operation, &mut totals[length..], term);
+    }
+
+    #[inline(never)]
+    fn fold(&mut self, call: &Call, inner: &Loop, operation: Binary, frame: &mut Frame, strip: Strip) {
         let [target, variable, body] =
-            [instruction.target, inner.variable, inner.body].map(|operand| frame.address(operand.location));
+            [call.target, inner.variable, inner.body].map(|operand| frame.address(operand.location));
         let [lows, highs] = inner.bounds.map(|location| frame.address(location));
-        let is_uniform = !instruction.operands[0].has_lanes && !instruction.operands[1].has_lanes;
+        let is_uniform = !call.operands[0].has_lanes && !call.operands[1].has_lanes;
         let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
-        for lane in 0..if is_uniform { 1 } else { span.lanes } {
-            let bounds = bound(read(frame, instruction.operands[0], lane)).zip(bound(read(
-                frame,
-                instruction.operands[1],
-                lane,
-            )));
+        for lane in 0..if is_uniform { 1 } else { strip.lanes } {
+            let bounds = bound(read(frame, call.operands[0], lane)).zip(bound(read(frame, call.operands[1], lane)));
             let (low, high) = bounds.unwrap_or((1.0, 0.0));
             (frame.memory[lows + lane], frame.memory[highs + lane]) = (low, high);
-            let started = target + lane..target + if is_uniform { span.lanes } else { lane + 1 };
+            let started = target + lane..target + if is_uniform { strip.lanes } else { lane + 1 };
             frame.memory[started].fill(if bounds.is_some() { operation.identity() } else { f64::NAN });
             if low <= high {
                 (first, last) = (first.min(low), last.max(high));
@@ -66,8 +86,8 @@ impl Interpreter<'_> {
         }
         for index in (first as i64..=last as i64).map(|index| index as f64) {
             frame.memory[variable] = index;
-            self.run(&inner.tape, frame, span);
-            let (target, sources) = Sources::around(&mut frame.memory, target, span.lanes);
+            self.inner(&inner.tape, frame, strip);
+            let (target, sources) = Sources::around(&mut frame.memory, target, strip.lanes);
             let term = sources.lanes(body, inner.body.has_lanes);
             if is_uniform {
                 kernels::combine(self.level, operation, target, term);
@@ -84,15 +104,15 @@ impl Interpreter<'_> {
         }
     }
 
-    fn solve(&mut self, instruction: &Instruction, inner: &Loop, frame: &mut Frame, span: Span) {
-        let [target, variable] = [instruction.target, inner.variable].map(|operand| frame.address(operand.location));
+    #[inline(never)]
+    fn solve(&mut self, call: &Call, inner: &Loop, frame: &mut Frame, strip: Strip) {
+        let [target, variable] = [call.target, inner.variable].map(|operand| frame.address(operand.location));
         let mut searches = self.searches.pop().unwrap_or_default();
-        let start =
-            |lane| Search::new(read(frame, instruction.operands[0], lane), read(frame, instruction.operands[1], lane));
-        searches.extend((0..span.lanes).map(start));
+        let start = |lane| Search::new(read(frame, call.operands[0], lane), read(frame, call.operands[1], lane));
+        searches.extend((0..strip.lanes).map(start));
         while searches.iter().any(|search| search.answer.is_none()) {
             searches.iter().enumerate().for_each(|(lane, search)| frame.memory[variable + lane] = search.guess());
-            self.run(&inner.tape, frame, span);
+            self.inner(&inner.tape, frame, strip);
             searches.iter_mut().enumerate().for_each(|(lane, search)| search.observe(read(frame, inner.body, lane)));
         }
         searches

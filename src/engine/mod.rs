@@ -4,15 +4,19 @@
 //! memory, and the interpreter runs the program's tapes on it. The [`Evaluator`] computes the same values one at a
 //! time, straight from the typed model: it explains figures, traces faults, and is the oracle for the interpreter.
 
+mod arithmetic;
+mod blocks;
+mod calls;
 mod evaluator;
 mod frame;
+mod grid;
 mod inputs;
 mod interpreter;
 mod kernels;
 mod loops;
 mod memo;
 mod profile;
-mod recent;
+mod remembering;
 mod search;
 mod sums;
 mod sweep;
@@ -29,15 +33,12 @@ use crate::compile::program::{Program, ROWS_IN_GROUP, Split};
 use crate::model::Model;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use frame::{Frame, Part};
+use memo::Memos;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use sweep::Machine;
-
-const USUAL_LANES: usize = 256;
-const COMFORTABLE_CELLS: usize = 32 << 20;
-const MOST_CELLS: usize = 1 << 30;
 
 /// With few scenarios, lanes are rows.
 pub fn lanes_are_scenarios(scenarios: usize) -> bool {
@@ -85,9 +86,10 @@ impl Job<'_> {
         let (program, lanes) = self.program(scenarios.len())?;
         let blocks: Vec<Range<usize>> =
             scenarios.clone().step_by(lanes).map(|first| first..scenarios.end.min(first + lanes)).collect();
+        let memos = Memos::default();
         let run_block = |scenarios: &Range<usize>| {
             let paths = paths(scenarios.clone());
-            let piece = Piece { job: self, program: &program, paths: &*paths, lanes: scenarios.len() };
+            let piece = Piece { job: self, program: &program, paths: &*paths, lanes: scenarios.len(), memos: &memos };
             Block { scenarios: scenarios.clone(), outputs: piece.outputs(None) }
         };
         for wave in blocks.chunks(8 * rayon::current_num_threads()) {
@@ -99,7 +101,9 @@ impl Job<'_> {
 
     /// The values of each request in one scenario.
     pub fn run_one(&self, paths: &dyn Paths) -> Result<Vec<Vec<f64>>, Diagnostic> {
-        self.unless_stopped(Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 }.outputs(None))
+        self.unless_stopped(
+            Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1, memos: &Memos::default() }.outputs(None),
+        )
     }
 
     /// The number of groups of rows that can be run apart.
@@ -113,7 +117,7 @@ impl Job<'_> {
         paths: &dyn Paths,
         choose: impl Fn(usize) -> Range<usize>,
     ) -> Result<Option<Vec<Group>>, Diagnostic> {
-        let piece = Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 };
+        let piece = Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1, memos: &Memos::default() };
         let groups = piece
             .program
             .split
@@ -124,7 +128,10 @@ impl Job<'_> {
 
     /// As `run_one`, given all that `run_groups` gave.
     pub fn merge_groups(&self, paths: &dyn Paths, groups: Vec<Group>) -> Result<Vec<Vec<f64>>, Diagnostic> {
-        self.unless_stopped(Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1 }.outputs(Some(groups)))
+        self.unless_stopped(
+            Piece { job: self, program: &self.program(1)?.0, paths, lanes: 1, memos: &Memos::default() }
+                .outputs(Some(groups)),
+        )
     }
 
     fn unless_stopped<T>(&self, done: T) -> Result<T, Diagnostic> {
@@ -134,18 +141,7 @@ impl Job<'_> {
     /// The program for this many scenarios, and the number of them in a block.
     fn program(&self, count: usize) -> Result<(Program, usize), Diagnostic> {
         let program = self.plan.assemble(self.model, &self.inputs.counts(), lanes_are_scenarios(count));
-        let blocks = count.div_ceil(USUAL_LANES).next_multiple_of(rayon::current_num_threads());
-        let shared_out = count.div_ceil(blocks).next_multiple_of(16);
-        let mut lanes =
-            if program.lanes_are_scenarios { self.tuning.block_size.unwrap_or(shared_out).max(1) } else { 1 };
-        let cells = |lanes| Frame::cells(&program, self.inputs, lanes);
-        while lanes > 1 && cells(lanes) > COMFORTABLE_CELLS * if lanes > 16 { 1 } else { 8 } {
-            lanes = if lanes > 16 { (lanes / 2).next_multiple_of(16) } else { lanes / 2 };
-        }
-        if cells(lanes) > MOST_CELLS {
-            let fault = error(format!("one scenario of this product needs {} GB of memory", cells(lanes) >> 27));
-            return Err(fault.hint("shorten the horizon or the ranges of indices, or group the rows into model points"));
-        }
+        let lanes = blocks::lanes(&program, self.inputs, count, self.tuning.block_size)?;
         Ok((program, lanes))
     }
 }
@@ -160,11 +156,12 @@ struct Piece<'a> {
     program: &'a Program,
     paths: &'a dyn Paths,
     lanes: usize,
+    memos: &'a Memos,
 }
 
 impl<'a> Piece<'a> {
     fn machine(&self) -> Machine<'a> {
-        Machine::new(&self.job.model.entities, self.program, self.job.inputs, self.paths, self.job.tuning, self.lanes)
+        Machine::new(self)
     }
 
     fn start(&self) -> (Machine<'a>, Frame) {

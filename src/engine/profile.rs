@@ -1,5 +1,8 @@
-//! Where the time of a run goes, by definition.
+//! Where the time of a run goes, by definition. Each call is timed. An instruction of arithmetic is quicker than the
+//! clock, so the rest of a tape's time is shared among those that ran.
 
+use crate::compile::instruction::Code;
+use crate::compile::program::{Program, Tape};
 use crate::model::DefinitionId;
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, PoisonError};
@@ -16,7 +19,11 @@ pub struct Profile {
 /// One thread's part of a profile, added to the whole when it is dropped.
 pub struct Stopwatch<'a> {
     profile: &'a Profile,
+    program: &'a Program,
     seconds: Seconds,
+    /// Within the current tape, the time of its calls, and how often each instruction skipped those after it.
+    in_calls: f64,
+    pub skips: Vec<u32>,
 }
 
 impl Profile {
@@ -27,8 +34,9 @@ impl Profile {
         Profile { clock, overhead: readings[500], seconds: Mutex::default() }
     }
 
-    pub fn stopwatch(&self) -> Stopwatch<'_> {
-        Stopwatch { profile: self, seconds: Seconds::default() }
+    pub fn stopwatch<'a>(&'a self, program: &'a Program) -> Stopwatch<'a> {
+        let skips = vec![0; program.instructions.len()];
+        Stopwatch { profile: self, program, seconds: Seconds::default(), in_calls: 0.0, skips }
     }
 
     /// Seconds of processor time, the longest first. Work that no one definition owns has none.
@@ -41,11 +49,33 @@ impl Profile {
 }
 
 impl Stopwatch<'_> {
-    pub fn time(&mut self, origin: Option<DefinitionId>, work: impl FnOnce()) {
-        let start = (self.profile.clock)();
-        work();
-        let seconds = (self.profile.clock)() - start - self.profile.overhead;
-        *self.seconds.entry(origin).or_default() += seconds;
+    pub fn now(&self) -> f64 {
+        (self.profile.clock)()
+    }
+
+    pub fn end_call(&mut self, call: usize, start: f64) {
+        let seconds = self.now() - start - self.profile.overhead;
+        *self.seconds.entry(self.program.calls[call].origin).or_default() += seconds;
+        self.in_calls += seconds + 2.0 * self.profile.overhead;
+    }
+
+    pub fn end_tape(&mut self, tape: &Tape, turns: usize, start: f64) {
+        let seconds = self.now() - start - self.profile.overhead - std::mem::take(&mut self.in_calls);
+        let instructions = &self.program.instructions[tape.clone()];
+        let mut runs: Vec<f64> = instructions.iter().map(|_| turns as f64).collect();
+        for (position, instruction) in instructions.iter().enumerate() {
+            let skips = std::mem::take(&mut self.skips[tape.start + position]);
+            match instruction.code {
+                Code::Call => runs[position] = 0.0,
+                _ => {
+                    runs[position + 1..][..instruction.argument].iter_mut().for_each(|count| *count -= f64::from(skips))
+                }
+            }
+        }
+        let each = seconds / runs.iter().sum::<f64>().max(1.0);
+        for (instruction, count) in instructions.iter().zip(runs) {
+            *self.seconds.entry(instruction.origin).or_default() += each * count;
+        }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Takes a frame through its stages: over the dates, the passes of each date, and the rows of each pass.
 
-use super::Tuning;
+use super::Piece;
+use super::arithmetic::{Linked, SHORT_STRIP, STRIP};
 use super::frame::Frame;
-use super::inputs::{Inputs, Paths};
-use super::interpreter::Interpreter;
-use super::profile::Stopwatch;
-use crate::compile::program::{Location, Pass, Program, ROWS_IN_GROUP, Stage, Sweep, Transfer};
+use super::inputs::Inputs;
+use super::interpreter::{Interpreter, Strip};
+use crate::compile::program::{Location, Pass, Program, ROWS_IN_GROUP, Stage, Sum, Sweep, Transfer};
 use crate::model::{Entities, EntityId};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,33 +16,23 @@ pub struct Machine<'a> {
     inputs: &'a Inputs,
     interpreter: Interpreter<'a>,
     scenario_lanes: usize,
+    /// The most rows in a strip.
     row_lanes: usize,
     stop: &'a AtomicBool,
-    stopwatch: Option<Stopwatch<'a>>,
-}
-
-/// The part of a pass that one run of its tape covers.
-#[derive(Clone, Copy)]
-pub struct Span {
-    pub by_scenario: bool,
-    pub lanes: usize,
-    /// The deepest entity whose current row goes on after this span, unless a group of rows ends here.
-    pub continuing: Option<EntityId>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(
-        entities: &'a Entities,
-        program: &'a Program,
-        inputs: &'a Inputs,
-        paths: &'a dyn Paths,
-        tuning: &'a Tuning,
-        scenario_lanes: usize,
-    ) -> Self {
-        let row_lanes = tuning.block_size.unwrap_or(ROWS_IN_GROUP).clamp(1, ROWS_IN_GROUP);
-        let interpreter = Interpreter::new(program, inputs, paths, scenario_lanes, tuning.without_simd);
-        let stopwatch = tuning.profile.as_ref().map(|profile| profile.stopwatch());
-        Machine { entities, program, inputs, interpreter, scenario_lanes, row_lanes, stop: &tuning.stop, stopwatch }
+    pub fn new(piece: &Piece<'a>) -> Self {
+        let tuning = piece.job.tuning;
+        Machine {
+            entities: &piece.job.model.entities,
+            program: piece.program,
+            inputs: piece.job.inputs,
+            interpreter: Interpreter::new(piece),
+            scenario_lanes: piece.lanes,
+            row_lanes: tuning.block_size.unwrap_or(STRIP).clamp(1, STRIP),
+            stop: &tuning.stop,
+        }
     }
 
     /// A frame for the whole book, or for one group of rows and their ancestors.
@@ -54,14 +44,7 @@ impl<'a> Machine<'a> {
             }
             Some(_) => 0..0,
         });
-        Frame::new(
-            self.program,
-            self.inputs,
-            rows.collect(),
-            group.is_some(),
-            self.scenario_lanes,
-            self.scenario_lanes.max(self.row_lanes),
-        )
+        Frame::new(self.program, self.inputs, rows.collect(), group.is_some(), self.scenario_lanes)
     }
 
     fn ancestor(&self, entity: EntityId, row: usize, outer: EntityId) -> usize {
@@ -69,6 +52,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&mut self, stages: &[Stage], frame: &mut Frame) {
+        let code: Vec<Linked> = self.program.instructions.iter().map(|one| Linked::new(one, frame)).collect();
         for stage in stages {
             stage.before_first.iter().for_each(|transfer| self.transfer(transfer, frame));
             let dates = if stage.sweep == Sweep::Once { 1 } else { self.inputs.last_step };
@@ -77,44 +61,62 @@ impl<'a> Machine<'a> {
                 if let Some(cell) = frame.step_number {
                     frame.memory[cell] = (frame.date + 1) as f64;
                 }
-                stage.passes.iter().for_each(|pass| self.pass(pass, frame));
+                stage.passes.iter().for_each(|pass| self.pass(pass, &code, frame));
                 stage.after_each.iter().for_each(|transfer| self.transfer(transfer, frame));
             }
         }
     }
 
-    /// Lanes of rows never straddle two parents or two groups, so a parent's value is one number for the whole span.
-    fn pass(&mut self, pass: &Pass, frame: &mut Frame) {
-        pass.resets.iter().for_each(|(location, value)| frame.fill(*location, *value));
+    /// Takes the rows in runs that straddle no two groups and no two parents, so that a parent's values stay put.
+    fn pass(&mut self, pass: &Pass, code: &[Linked], frame: &mut Frame) {
+        for Sum { operation, target, partial } in &pass.sums {
+            frame.fill(*target, operation.identity());
+            if let Some(partial) = partial {
+                frame.fill(*partial, operation.identity());
+            }
+        }
         let (rows, parents) = (frame.rows[pass.entity].clone(), &self.inputs.rows[pass.entity].parents);
         let mut row = rows.start;
         while row < rows.end {
             let group_end = (row + 1).next_multiple_of(ROWS_IN_GROUP).min(rows.end);
-            let most = if pass.by_scenario { 1 } else { self.row_lanes.min(group_end - row) };
             let is_sibling = |parent: &u32| *parent == parents[row];
-            let next = row
-                + if is_sibling(&parents[row + most - 1]) {
-                    most
-                } else {
-                    parents[row..row + most].partition_point(is_sibling)
-                };
-            let (mut this, mut following, mut continuing) = (row, (next < group_end).then_some(next), None);
-            for entity in self.entities.lineage(pass.entity) {
-                frame.current[entity] = this - frame.rows[entity].start;
-                continuing = continuing.or((following == Some(this)).then_some(entity));
-                let parents = &self.inputs.rows[entity].parents;
-                (this, following) = (parents[this] as usize, following.map(|row| parents[row] as usize));
-            }
-            let lanes = if pass.by_scenario { self.scenario_lanes } else { next - row };
-            let span = Span { by_scenario: pass.by_scenario, lanes, continuing };
-            match &mut self.stopwatch {
-                None => self.interpreter.run(&pass.tape, frame, span),
-                Some(stopwatch) => pass
-                    .tape
-                    .chunks(1)
-                    .for_each(|one| stopwatch.time(one[0].origin, || self.interpreter.run(one, frame, span))),
+            let next = match is_sibling(&parents[group_end - 1]) {
+                true => group_end,
+                false => row + parents[row..group_end].partition_point(is_sibling),
+            };
+            self.strips(pass, row..next, code, frame);
+            for Sum { operation, target, partial } in &pass.sums {
+                let Some(partial) = *partial else { break };
+                let (place, start) = (frame.places[*target], frame.places[partial].start);
+                let owner = self.ancestor(pass.entity, row, place.entity);
+                if next == group_end || owner != self.ancestor(pass.entity, next, place.entity) {
+                    let sum = place.start + (owner - frame.rows[place.entity].start) * place.width;
+                    self.interpreter.combine(*operation, frame, sum, start, place.width);
+                    frame.fill(partial, operation.identity());
+                }
             }
             row = next;
+        }
+    }
+
+    /// The whole strips, and then short ones.
+    #[inline(always)]
+    fn strips(&mut self, pass: &Pass, rows: Range<usize>, code: &[Linked], frame: &mut Frame) {
+        let by_scenario = pass.by_scenario;
+        let (mut left, most) =
+            if by_scenario { (0..self.scenario_lanes, STRIP) } else { (rows.clone(), self.row_lanes) };
+        while !left.is_empty() {
+            let lanes = if left.len().min(most) == STRIP { STRIP } else { left.len().min(most).min(SHORT_STRIP) };
+            let (mut row, first_lane, strips, stride) = match by_scenario {
+                true => (rows.start, left.start, rows.len(), 1),
+                false => (left.start, 0, if lanes == STRIP { left.len() / STRIP } else { 1 }, lanes),
+            };
+            for entity in self.entities.lineage(pass.entity) {
+                frame.seek(entity, row, first_lane);
+                row = self.inputs.rows[entity].parents[row] as usize;
+            }
+            self.interpreter.pass(pass, frame, Strip { code, by_scenario, first_lane, lanes }, strips, stride);
+            left.start += if by_scenario { lanes } else { strips * lanes };
         }
     }
 
@@ -147,7 +149,10 @@ impl<'a> Machine<'a> {
             for row in whole.rows[entity].clone() {
                 let start =
                     place.start + date * place.date_stride + self.ancestor(entity, row, place.entity) * place.width;
-                values.extend(whole.memory[start..start + place.width].iter().cycle().take(self.scenario_lanes));
+                let end = values.len() + self.scenario_lanes;
+                // Adding zero drops the sign of a zero.
+                values.extend(whole.memory[start..start + place.width].iter().map(|value| value + 0.0));
+                values.resize(end, whole.memory[start] + 0.0);
             }
         }
         values

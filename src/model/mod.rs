@@ -6,6 +6,7 @@
 
 mod amend;
 mod compose;
+pub mod exponential;
 pub mod library;
 pub mod operation;
 mod print;

@@ -2,9 +2,14 @@
 //!
 //! A fault travels as a value that is not finite, so no operation may turn such an operand into a finite result.
 //! Those that could (`min`, a comparison, a division) add `operand * 0`, which is zero unless the operand is faulty.
+//! The sign of a zero means nothing: no operation turns it into a difference of value, and outputs drop it.
 
+use super::exponential::{ROUNDER, exp};
 use crate::syntax::calendar;
 use chrono::Datelike;
+
+/// The relative error that rounding to a multiple puts down to binary arithmetic.
+pub const NOISE: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -46,7 +51,7 @@ impl Unary {
         match self {
             Unary::Absolute => x.abs(),
             Unary::SquareRoot => x.sqrt(),
-            Unary::Exp => libm::exp(x) + x * 0.0,
+            Unary::Exp => exp(x),
             Unary::Ln => libm::log(x),
             Unary::NormalProbability => normal_probability(x) + x * 0.0,
             Unary::YearOf => part(|date| date.year().into()),
@@ -93,12 +98,6 @@ impl Binary {
     }
 }
 
-/// `yes` where the condition is 1 and `no` where it is 0. The other branch may be faulty; the condition may not.
-#[inline(always)]
-pub fn select(condition: f64, yes: f64, no: f64) -> f64 {
-    (if condition != 0.0 { yes } else { no }) + condition * 0.0
-}
-
 /// The standard normal distribution function.
 pub fn normal_probability(x: f64) -> f64 {
     0.5 * libm::erfc(-x * std::f64::consts::FRAC_1_SQRT_2)
@@ -107,14 +106,13 @@ pub fn normal_probability(x: f64) -> f64 {
 /// The whole number that a bound or an index stands for.
 #[inline(always)]
 pub fn whole(x: f64) -> Option<f64> {
-    let nearest = x.round_ties_even();
-    ((x - nearest).abs() < 1e-9 && nearest.abs() < 1e15).then_some(nearest)
+    let nearest = (x + ROUNDER) - ROUNDER;
+    ((x - nearest).abs() < 1e-9 && x.abs() < 1e15).then_some(nearest)
 }
 
 /// Rounds to a multiple as a decimal calculation would: 1.005 is a tie, although its binary form lies just below one.
 #[inline(always)]
 fn rounded(value: f64, multiple: f64, round: impl Fn(f64) -> f64) -> f64 {
-    const NOISE: f64 = 4.0 * f64::EPSILON;
     let count = value / multiple;
     let nearest_half = (count * 2.0).round_ties_even() * 0.5;
     let count = round(if (count - nearest_half).abs() <= NOISE * count.abs() { nearest_half } else { count });
@@ -170,8 +168,6 @@ mod tests {
             for operation in [Absolute, SquareRoot, Exp, Ln, NormalProbability, YearOf, MonthOf, DayOf] {
                 assert!(!operation.apply(fault).is_finite(), "{operation:?}({fault})");
             }
-            assert!(select(fault, 1.0, 2.0).is_nan());
-            assert_eq!(select(0.0, fault, 2.0), 2.0);
         }
     }
 }

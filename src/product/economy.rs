@@ -156,23 +156,22 @@ pub fn build(
     }
     let stated = product.stated(|specification| specification.economy.scenarios).map(|(count, _)| count);
     let asked = options.scenarios.or(stored.as_ref().map(|set| set.scenarios)).or(stated);
-    let scenarios = asked.or(book.draws.iter().map(|(_, _, draws)| draws.len()).min()).unwrap_or(0);
+    let scenarios = asked.or(book.draws.iter().map(|(_, _, draws)| draws[0].len()).min()).unwrap_or(0);
     if scenarios > MOST_SCENARIOS {
         return Err(error(format!("a run has at most {MOST_SCENARIOS} scenarios")).hint("ask for fewer").into());
     }
     for (_, file, draws) in &book.draws {
-        let steps = draws.first().map_or(0, Vec::len);
-        if draws.len() < scenarios || scenarios > 0 && steps < clock.steps {
+        let (count, steps) = (draws[0].len(), draws.len() - 1);
+        if count < scenarios || scenarios > 0 && steps < clock.steps {
             let fault = error(format!(
-                "{file} has {} scenarios of {steps} steps, and the run needs {scenarios} of {}",
-                draws.len(),
+                "{file} has {count} scenarios of {steps} steps, and the run needs {scenarios} of {}",
                 clock.steps
             ));
             return Err(fault.hint("give a larger file, or ask for fewer scenarios or a shorter horizon").into());
         }
     }
     stored.iter().try_for_each(|set| set.check_fit(&generator, scenarios))?;
-    let draws = book.draws.iter().map(|(name, _, draws)| (name.clone(), Arc::new(draws.clone()))).collect();
+    let draws = book.draws.iter().map(|(name, _, draws)| (name.clone(), draws.clone())).collect();
     Ok(Economy { generator, stored, scenarios, draws })
 }
 

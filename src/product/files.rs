@@ -67,7 +67,7 @@ impl Files {
         let (key, lock) = (key(), || self.scenarios.lock().unwrap_or_else(PoisonError::into_inner));
         let known = lock().get(&key).cloned();
         let (block, mut kept) = (known.unwrap_or_else(|| Arc::new(draw())), lock());
-        if kept.values().flat_map(|block| &block.series).map(Vec::len).sum::<usize>() > MOST_SCENARIO_CELLS {
+        if kept.values().map(|block| block.cells()).sum::<usize>() > MOST_SCENARIO_CELLS {
             kept.clear();
         }
         kept.entry(key).or_insert(block).clone()

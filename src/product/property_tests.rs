@@ -2,6 +2,7 @@
 //! evaluator gives, whatever the lanes, the block size, the threads and the SIMD level.
 
 use super::{Options, Product, Projection};
+use crate::compile::instruction::Code;
 use crate::compile::{Plan, Request, Subject};
 use crate::data::Location;
 use crate::economy::Scenario;
@@ -24,7 +25,7 @@ step: quarter
 horizon: 15 months
 economy:
   curve: {flat: 2%}
-  scenarios: 21
+  scenarios: 47
   rates: {model: hull_white, mean_reversion: 5%, volatility: 1%}
   indices: {stock: {volatility: 20%}}
 ";
@@ -114,13 +115,13 @@ impl Author {
         let inner = Place { variables: place.variables + 1, ..place };
         let (a, b) = (self.formula(place, depth - 1), self.formula(place, depth - 1));
         let (variable, small) = (format!("k{}", place.variables), self.small(place));
-        match self.below(24) {
+        match self.below(29) {
             0..6 => format!("({a} {} {b})", self.pick(&["+", "-", "*"])),
             6 => format!("({a} / {b})"),
             7 => format!("{}({a}, {b})", self.pick(&["min", "max"])),
             8 | 9 => format!(
                 "(if {a} {} 0.9 {} then {b} else {})",
-                self.pick(&["<", ">=", "<>"]),
+                self.pick(&["<", ">=", "<>", "=", "<=", ">"]),
                 self.pick(&["", "and step_number > 1", "or stock > 1"]),
                 self.formula(place, 0)
             ),
@@ -131,6 +132,9 @@ impl Author {
                     "exp(min(@, 2))",
                     "(abs(@) ^ 0.3)",
                     "round_down(@, 0.25)",
+                    "round_down(@, 1)",
+                    "(1.1 ^ round_down(@ + step_number / 3, 1))",
+                    "clamp(@, 0, 1)",
                     "curve[@]",
                     "zero_coupon(abs(@) * 1 year)",
                 ])
@@ -174,6 +178,10 @@ impl Author {
                     self.pick(&["", " where @.amount > 0.5"]).replace('@', rows)
                 )
             }
+            24 => format!("(if {a} {} {b} then 1 else 0)", self.pick(&["<", "<=", "=", "<>"])),
+            25 => format!("(({a} {} {b}) {} {small})", self.pick(&["+", "-", "*"]), self.pick(&["+", "-", "*"])),
+            26 => format!("max({a} {} {b}, {})", self.pick(&["-", "*"]), self.formula(place, 0)),
+            27 => format!("(if {small} {} 1 then {a} else {})", self.pick(&["<", ">=", "="]), self.pick(&[&b[..], "0"])),
             _ => a,
         }
     }
@@ -258,6 +266,7 @@ fn evaluated(evaluator: &mut Evaluator, request: &Request) -> Vec<f64> {
 fn the_two_evaluators_agree() {
     let cases = std::env::var("AVENANT_CASES").map_or(250, |count| count.parse().unwrap());
     let (mut programs, mut splits, mut finite, mut faulty) = (0, 0, 0, 0);
+    let mut codes = std::collections::BTreeSet::new();
     for seed in 0..cases {
         let mut author = author(seed);
         let program = author.program();
@@ -278,9 +287,9 @@ fn the_two_evaluators_agree() {
         requests.retain(|_| author.below(3) > 0);
         let plan = Plan::new(model, &requests).unwrap();
         let tuning = Tuning { block_size: Some(author.pick(&[1, 3, 8, 100])), without_simd: true, ..Tuning::default() };
-        let runs = [(21, Tuning::default(), 2), (21, tuning.clone(), 1), (2, Tuning::default(), 1), (2, tuning, 2)];
+        let runs = [(47, Tuning::default(), 1), (47, tuning.clone(), 2), (2, Tuning::default(), 1), (2, tuning, 2)];
         let runs = runs.map(|(scenarios, tuning, threads)| interpreted(&projection, &plan, scenarios, tuning, threads));
-        for scenario in [1, 18] {
+        for scenario in [1, 18, 45] {
             let path = projection.path(Scenario::Drawn(scenario));
             let mut evaluator = Evaluator::new(model, &projection.inputs, Some(&path));
             evaluator.is_unaided = true;
@@ -300,8 +309,11 @@ fn the_two_evaluators_agree() {
             }
         }
         programs += 1;
-        splits += u64::from(plan.assemble(model, &projection.inputs.counts(), true).split.is_some());
+        let program = plan.assemble(model, &projection.inputs.counts(), true);
+        splits += u64::from(program.split.is_some());
+        codes.extend(program.instructions.iter().map(|instruction| instruction.code as u8));
     }
+    assert_eq!(Vec::from_iter(codes), Vec::from_iter(0..=Code::Call as u8), "some codes are not tested");
     let reach = format!("{programs} programs, {splits} split, {finite} sound and {faulty} faulty values");
     println!("{reach}");
     assert!(

@@ -27,11 +27,8 @@ impl Tally {
     }
 
     fn watch(&mut self, values: &[f64], lanes: usize, scenario: impl Fn(usize) -> Scenario) {
-        let first = |is_seen: fn(&f64) -> bool| {
-            values.chunks(lanes).filter_map(|cell| cell.iter().position(is_seen)).min().map(&scenario)
-        };
-        self.first_fault = self.first_fault.or_else(|| first(|value| !value.is_finite()));
-        self.first_not_zero = self.first_not_zero.or_else(|| first(|value| *value != 0.0));
+        self.first_fault = self.first_fault.or_else(|| first(values, lanes, |value| !value.is_finite()).map(&scenario));
+        self.first_not_zero = self.first_not_zero.or_else(|| first(values, lanes, |value| value != 0.0).map(&scenario));
     }
 
     /// Takes in the next scenarios, whose values are by cell and then by scenario.
@@ -76,10 +73,19 @@ impl Tally {
     }
 }
 
+/// The first lane in which any cell is of some kind.
+fn first(values: &[f64], lanes: usize, is_seen: impl Fn(f64) -> bool) -> Option<usize> {
+    // Usually none is, and a loop with no exit finds that out on SIMD lanes.
+    values.iter().fold(false, |any, value| any | is_seen(*value)).then_some(())?;
+    values.chunks(lanes).filter_map(|cell| cell.iter().position(|value| is_seen(*value))).min()
+}
+
 fn tree_sum(values: &[f64]) -> f64 {
     match *values {
         [only] => only,
-        [a, b, c, d] => (a + b) + (c + d),
+        [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] => {
+            (((a + b) + (c + d)) + ((e + f) + (g + h))) + (((i + j) + (k + l)) + ((m + n) + (o + p)))
+        }
         _ => tree_sum(&values[..values.len() / 2]) + tree_sum(&values[values.len() / 2..]),
     }
 }

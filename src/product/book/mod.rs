@@ -10,6 +10,7 @@ use super::prepare::{path, setting};
 use super::tables::TableData;
 use super::{Options, Product};
 use crate::data::Sheet;
+use crate::economy::Draws;
 use crate::engine::{Inputs, Rows};
 use crate::model::term::Form;
 use crate::model::{self, Kind, Model, ROOT, Setting};
@@ -42,8 +43,8 @@ pub struct FileSummary {
 pub struct Book {
     pub inputs: Inputs,
     pub tables: FxHashMap<usize, TableData>,
-    /// For each series of draws, its name, its file and one list for each scenario.
-    pub draws: Vec<(String, String, Vec<Vec<f64>>)>,
+    /// For each series of draws, its name, its file and its values.
+    pub draws: Vec<(String, String, Arc<Draws>)>,
     pub summaries: Vec<FileSummary>,
     pub warnings: Vec<Diagnostic>,
     by_row: IndexMap<String, Arc<Vec<f64>>>,

@@ -88,7 +88,7 @@ impl Book {
         let sheet = source.sheet(product)?;
         let mut records = source.records(&sheet, &["scenario"])?;
         let numbers = source.column(&records, "scenario")?;
-        let mut draws = vec![vec![]; records.rows.len()];
+        let mut draws = vec![vec![0.0; records.rows.len()]];
         if let Some((position, _)) = records
             .numbers(numbers, 1.0, f64::MAX)?
             .into_iter()
@@ -100,9 +100,9 @@ impl Book {
             return Err(fault.hint("number the scenarios 1, 2, 3, in order").into());
         }
         for column in numbers + 1..records.headings().len() {
-            draws.iter_mut().zip(records.numbers(column, -40.0, 40.0)?).for_each(|(path, draw)| path.push(draw));
+            draws.push(records.numbers(column, -40.0, 40.0)?);
         }
-        self.draws.push((source.name.text.clone(), sheet.name.clone(), draws));
+        self.draws.push((source.name.text.clone(), sheet.name.clone(), draws.into()));
         self.summaries.push(source.summary(&sheet, records, vec![]));
         Ok(())
     }
