@@ -41,6 +41,9 @@ fn records_of(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
 /// decimal mark.
 fn likeliest_delimiter(text: &str) -> u8 {
     let regular_rows = |delimiter: &u8| {
+        if !text.contains(char::from(*delimiter)) {
+            return 0;
+        }
         let widths: Vec<usize> = records_of(text, *delimiter)
             .into_records()
             .take(60)

@@ -244,6 +244,11 @@ impl<'a> Evaluator<'a> {
 
     fn large_sum(&mut self, id: TermId, point: Point) -> Option<f64> {
         let (model, inputs) = (self.model, self.inputs);
+        if self.paths.is_none() {
+            let sums = self.large_sums.get_or_insert_default();
+            sums.add_of_data(model, inputs, id);
+            return sums.get(model, inputs, id, point);
+        }
         let paths = self.paths.filter(|_| !self.is_unaided && sums::is_large(model, inputs, id))?;
         self.large_sums.get_or_insert_with(|| LargeSums::new(model, inputs, paths, id)).get(model, inputs, id, point)
     }

@@ -11,6 +11,7 @@ const MOST_BY_HAND: usize = 2000;
 const MOST_KEPT: usize = 30_000_000;
 
 /// For each sum, its values by date and then by row.
+#[derive(Default)]
 pub struct LargeSums(FxHashMap<TermId, Vec<f64>>);
 
 pub fn is_large(model: &Model, inputs: &Inputs, term: TermId) -> bool {
@@ -43,6 +44,33 @@ pub fn each_row(model: &Model, inputs: &Inputs, paths: &dyn Paths, term: TermId,
     points.iter().map(|point| values.get(date * rows + point.row).copied().filter(|value| value.is_finite())).collect()
 }
 
+/// The values of a large sum that reads data alone, for each row of its entity. It may be wanted before the product
+/// has its dates, its economy and all its tables.
+fn of_data(model: &Model, inputs: &Inputs, id: TermId) -> Option<Vec<f64>> {
+    let term = &model.terms[id];
+    let Form::Rows { from, to, .. } = term.form else { return None };
+    let is_large = inputs.rows[from].len() > MOST_BY_HAND * inputs.rows[to].len();
+    if !is_large || term.by_date || term.by_scenario || model.sums_over_time(id) || !stands_alone(model, id) {
+        return None;
+    }
+    let plan = Plan::new(model, &[Request { subject: Subject::Term(id), entity: to, by_row: true, by_date: false }]).ok()?;
+    let mut unbuilt = inputs.tables.len()..model.tables.len() + model.tabulated.len();
+    let job = Job { model, plan: &plan, inputs, tuning: &Tuning::default() };
+    if unbuilt.any(|table| plan.reads_table(table)) { None } else { job.run_one(&NoEconomy).ok()?.pop() }
+}
+
+struct NoEconomy;
+
+impl Paths for NoEconomy {
+    fn series(&self, _: usize, _: usize) -> &[f64] {
+        &[f64::NAN]
+    }
+
+    fn zero_coupons(&self, _: usize, _: f64, _: usize, prices: &mut [f64]) {
+        prices.fill(f64::NAN);
+    }
+}
+
 fn run(model: &Model, inputs: &Inputs, paths: &dyn Paths, requests: &[Request]) -> Option<Vec<Vec<f64>>> {
     Job { model, plan: &Plan::new(model, requests).ok()?, inputs, tuning: &Tuning::default() }.run_one(paths).ok()
 }
@@ -65,6 +93,11 @@ impl LargeSums {
         };
         let values = run(model, inputs, paths, &terms.iter().map(request).collect::<Vec<_>>());
         LargeSums(terms.into_iter().zip(values.unwrap_or_default()).collect())
+    }
+
+    /// Adds a sum that needs no economy, if it is large.
+    pub fn add_of_data(&mut self, model: &Model, inputs: &Inputs, id: TermId) {
+        self.0.entry(id).or_insert_with(|| of_data(model, inputs, id).unwrap_or_default());
     }
 
     /// None for a sum with a fault, which the evaluator must trace, and outside the steps.

@@ -1,11 +1,12 @@
 //! Every rule, amendment, entity, enumeration, function and table that a product can draw on.
 
-use crate::syntax::ast::{Block, Entity, Enumeration, File, Function, Name, Table};
+use crate::syntax::ast::{Block, Entity, Enumeration, File, Function, Member, Name, Table};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
-use crate::syntax::parse_file;
-use crate::syntax::source::Source;
+use crate::syntax::parse_declarations;
+use crate::syntax::source::{Source, Span};
 use indexmap::IndexMap;
-use std::sync::{Arc, LazyLock};
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Default)]
 pub struct Library {
@@ -24,32 +25,26 @@ pub struct Shelf<T> {
     built_in: IndexMap<String, Entry<T>>,
 }
 
-/// The declarations of one built-in file, which is parsed when one of them is first needed.
-type Deferred = Arc<LazyLock<Library, Box<dyn FnOnce() -> Library + Send>>>;
-
+/// A built-in declaration is parsed when it is first needed.
 enum Entry<T> {
-    Parsed(Name, Arc<T>),
-    Deferred(Deferred, fn(&Library) -> &Shelf<T>, String),
+    Parsed(Arc<T>),
+    Deferred(Span, fn(File) -> Vec<Arc<T>>, Arc<OnceLock<Option<Arc<T>>>>),
 }
 
 impl<T> Entry<T> {
-    fn read(&self) -> Option<(&Name, &Arc<T>)> {
-        match self {
-            Entry::Parsed(name, declaration) => Some((name, declaration)),
-            Entry::Deferred(file, shelf, name) => shelf(file).built_in.get(name)?.read(),
-        }
-    }
-
     fn declaration(&self) -> Option<&Arc<T>> {
-        self.read().map(|(_, declaration)| declaration)
+        match self {
+            Entry::Parsed(declaration) => Some(declaration),
+            Entry::Deferred(span, pick, parsed) => parsed.get_or_init(|| pick(parse_declarations(span)?).pop()).as_ref(),
+        }
     }
 }
 
 impl<T> Clone for Entry<T> {
     fn clone(&self) -> Self {
         match self {
-            Entry::Parsed(name, declaration) => Entry::Parsed(name.clone(), declaration.clone()),
-            Entry::Deferred(file, shelf, name) => Entry::Deferred(file.clone(), *shelf, name.clone()),
+            Entry::Parsed(declaration) => Entry::Parsed(declaration.clone()),
+            Entry::Deferred(span, pick, parsed) => Entry::Deferred(span.clone(), *pick, parsed.clone()),
         }
     }
 }
@@ -66,23 +61,47 @@ impl Library {
         faults.or(())
     }
 
+    /// Does some work that reads these rules and amendments in order, while another thread parses them from the last.
+    pub fn reading_ahead<'a, T>(&'a self, mut names: Vec<&'a Name>, work: impl FnOnce() -> T) -> T {
+        names.retain(|name| self.rules.is_unparsed(name) || self.amendments.is_unparsed(name));
+        if names.is_empty() {
+            return work();
+        }
+        let read_ahead = move || {
+            let mut seen = HashSet::new();
+            while let Some(name) = names.pop() {
+                let block = self.amendments.get(name).or_else(|| self.rules.get(name));
+                for member in block.iter().filter(|_| seen.insert(&name.text)).flat_map(|block| &block.members) {
+                    names.extend(if let Member::Use(used) = member { Some(used) } else { None });
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            // Without a thread, the work parses what it needs.
+            _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, read_ahead);
+            work()
+        })
+    }
+
     /// Adds a built-in file that is known to be sound and formatted, so that each declaration starts a line.
-    pub fn defer(&mut self, source: Arc<Source>) {
-        let text = source.clone();
-        let file: Deferred = Arc::new(LazyLock::new(Box::new(move || {
-            let mut library = Library::default();
-            _ = parse_file(&source).map(|file| library.add(&file));
-            library
-        })));
-        for (keyword, rest) in text.text.lines().filter_map(|line| line.split_once(' ')) {
+    pub fn defer(&mut self, source: &Arc<Source>) {
+        let (mut start, mut end) = (source.text.len(), source.text.len());
+        let mut declarations = vec![];
+        for line in source.text.split_inclusive('\n').rev() {
+            start -= line.len();
+            if let Some(words) = line.split_once(' ').filter(|_| line.starts_with(char::is_alphabetic)) {
+                declarations.push((words, Span::new(source, start, std::mem::replace(&mut end, start))));
+            }
+        }
+        for ((keyword, rest), span) in declarations.into_iter().rev() {
             let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
             match keyword {
-                "rule" => self.rules.defer(name, &file, |library| &library.rules),
-                "amendment" => self.amendments.defer(name, &file, |library| &library.amendments),
-                "entity" => self.entities.defer(name, &file, |library| &library.entities),
-                "enum" => self.enumerations.defer(name, &file, |library| &library.enumerations),
-                "function" => self.functions.defer(name, &file, |library| &library.functions),
-                "table" => self.tables.defer(name, &file, |library| &library.tables),
+                "rule" => self.rules.defer(name, span, |file| file.rules),
+                "amendment" => self.amendments.defer(name, span, |file| file.amendments),
+                "entity" => self.entities.defer(name, span, |file| file.entities),
+                "enum" => self.enumerations.defer(name, span, |file| file.enumerations),
+                "function" => self.functions.defer(name, span, |file| file.functions),
+                "table" => self.tables.defer(name, span, |file| file.tables),
                 _ => {}
             }
         }
@@ -90,17 +109,21 @@ impl Library {
 }
 
 impl<T> Shelf<T> {
-    fn defer(&mut self, name: &str, file: &Deferred, shelf: fn(&Library) -> &Shelf<T>) {
-        self.built_in.insert(name.into(), Entry::Deferred(file.clone(), shelf, name.into()));
+    fn defer(&mut self, name: &str, span: Span, pick: fn(File) -> Vec<Arc<T>>) {
+        self.built_in.insert(name.into(), Entry::Deferred(span, pick, Arc::default()));
     }
 
-    fn add(&mut self, kind: &str, declarations: &[Arc<T>], name: impl Fn(&T) -> &Name, faults: &mut Faults) {
+    fn is_unparsed(&self, name: &Name) -> bool {
+        matches!(self.built_in.get(&name.text), Some(Entry::Deferred(.., parsed)) if parsed.get().is_none())
+    }
+
+    fn add(&mut self, kind: &str, declarations: &[Arc<T>], name_of: impl Fn(&T) -> &Name, faults: &mut Faults) {
         for declaration in declarations {
-            let name = name(declaration);
+            let name = name_of(declaration);
             let map = if name.span.source.in_library { &mut self.built_in } else { &mut self.own };
-            match map.get(&name.text).and_then(Entry::read) {
-                Some((first, _)) => faults.push(defined_twice(&format!("the {kind} `{}`", name.text), first, name)),
-                None => drop(map.insert(name.text.clone(), Entry::Parsed(name.clone(), declaration.clone()))),
+            match map.get(&name.text).and_then(Entry::declaration) {
+                Some(first) => faults.push(defined_twice(&format!("the {kind} `{}`", name.text), name_of(first), name)),
+                None => drop(map.insert(name.text.clone(), Entry::Parsed(declaration.clone()))),
             }
         }
     }

@@ -36,7 +36,9 @@ pub const ROOT: EntityId = 0;
 pub const CURVE_TABLES: [&str; 2] = ["opening_rate", "opening_adjustment"];
 
 pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
-    let mut model = typing::check(library, compose::compose(library, recipe)?, recipe)?;
+    let blocks = recipe.rules.iter().chain(&recipe.product_amendments).chain(&recipe.amendments);
+    let composition = library.reading_ahead(blocks.collect(), || compose::compose(library, recipe))?;
+    let mut model = typing::check(library, composition, recipe)?;
     timing::analyse(&mut model)?;
     Ok(model)
 }

@@ -4,8 +4,11 @@ use super::operation::{Binary, Unary};
 use super::unit::Type;
 use super::{DefinitionId, EntityId};
 use crate::syntax::source::Span;
+use smallvec::{SmallVec, smallvec};
 
 pub type TermId = usize;
+/// A few terms, which usually need no allocation.
+pub type Terms = SmallVec<[TermId; 4]>;
 pub type VariableId = usize;
 
 #[derive(Clone)]
@@ -79,19 +82,19 @@ pub enum Form {
 }
 
 impl Form {
-    pub fn operands(&self) -> Vec<TermId> {
+    pub fn operands(&self) -> Terms {
         match *self {
-            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => vec![],
-            Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => vec![],
-            Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => terms.clone(),
-            Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Next(term) => vec![term],
-            Form::Opening(term) | Form::Final(term) | Form::Total(term) | Form::Rows { term, .. } => vec![term],
-            Form::Inlined { body } => vec![body],
+            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => smallvec![],
+            Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => smallvec![],
+            Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => Terms::from_slice(terms),
+            Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Next(term) => smallvec![term],
+            Form::Opening(term) | Form::Final(term) | Form::Total(term) | Form::Rows { term, .. } => smallvec![term],
+            Form::Inlined { body } => smallvec![body],
             Form::Binary(_, first, second)
             | Form::Previous(first, second)
-            | Form::Running { term: first, restart: second } => vec![first, second],
-            Form::If(condition, yes, no) => vec![condition, yes, no],
-            Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => vec![low, high, term],
+            | Form::Running { term: first, restart: second } => smallvec![first, second],
+            Form::If(condition, yes, no) => smallvec![condition, yes, no],
+            Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => smallvec![low, high, term],
         }
     }
 }

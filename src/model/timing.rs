@@ -1,17 +1,18 @@
 //! Marks what varies by date and by scenario, and checks that every value read at another date exists there.
 
-use super::term::{Form, TermId};
+use super::term::{Form, TermId, Terms};
 use super::{Definition, DefinitionId, Domain, Kind, Measure, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, warning};
+use smallvec::smallvec;
 
 pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
     let by_date = spread(model, |model, form| match form {
         Form::StepNumber | Form::Series(_) | Form::ZeroCoupon(_) => None,
         Form::Previous(..) | Form::Next(_) | Form::Running { .. } => None,
-        Form::Statistic(statistic) => Some(vec![model.statistics[*statistic].term]),
-        Form::Opening(_) | Form::Final(_) | Form::Total(_) => Some(vec![]),
+        Form::Statistic(statistic) => Some(smallvec![model.statistics[*statistic].term]),
+        Form::Opening(_) | Form::Final(_) | Form::Total(_) => Some(smallvec![]),
         Form::Reference(id, _) if model.definitions[*id].initially.or(model.definitions[*id].finally).is_some() => None,
-        _ => Some(through(model, form, |definition| vec![definition.value])),
+        _ => Some(through(model, form, |definition| smallvec![definition.value])),
     });
     let by_scenario = spread(model, |model, form| match form {
         Form::Series(_) | Form::ZeroCoupon(_) => None,
@@ -46,8 +47,8 @@ pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
 
 /// Spreads a mark from each term to those that read it. `reads` gives the terms from which a form takes the mark, or
 /// nothing if it bears the mark itself. For each marked term, the result holds the term that passed the mark to it.
-fn spread(model: &Model, reads: impl Fn(&Model, &Form) -> Option<Vec<TermId>>) -> Vec<Option<TermId>> {
-    let mut readers = vec![vec![]; model.terms.len()];
+fn spread(model: &Model, reads: impl Fn(&Model, &Form) -> Option<Terms>) -> Vec<Option<TermId>> {
+    let mut readers = vec![Terms::new(); model.terms.len()];
     let (mut marks, mut waiting) = (vec![None; model.terms.len()], std::collections::VecDeque::new());
     for (id, term) in model.terms.iter().enumerate() {
         match reads(model, &term.form) {
@@ -64,7 +65,7 @@ fn spread(model: &Model, reads: impl Fn(&Model, &Form) -> Option<Vec<TermId>>) -
     marks
 }
 
-fn through(model: &Model, form: &Form, parts: impl Fn(&Definition) -> Vec<TermId>) -> Vec<TermId> {
+fn through(model: &Model, form: &Form, parts: impl Fn(&Definition) -> Terms) -> Terms {
     let mut terms = form.operands();
     if let Form::Reference(id, _) = form {
         terms.extend(parts(&model.definitions[*id]));
@@ -76,9 +77,9 @@ fn without_opening(model: &Model) -> Vec<Option<TermId>> {
     spread(model, |model, form| match form {
         Form::Previous(..) => None,
         Form::Statistic(statistic) if model.terms[model.statistics[*statistic].term].by_date => None,
-        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Running { .. } | Form::Next(_) => Some(vec![]),
+        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Running { .. } | Form::Next(_) => Some(smallvec![]),
         _ => Some(through(model, form, |definition| {
-            Vec::from_iter(definition.initially.is_none().then_some(definition.value))
+            Terms::from_iter(definition.initially.is_none().then_some(definition.value))
         })),
     })
 }
@@ -87,14 +88,14 @@ fn check_shifts(model: &Model, faults: &mut Faults) {
     let no_opening = without_opening(model);
     let no_sequel = spread(model, |model, form| match form {
         Form::Next(_) | Form::Series(_) | Form::ZeroCoupon(_) | Form::Running { .. } | Form::Statistic(_) => None,
-        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Previous(..) => Some(vec![]),
+        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Previous(..) => Some(smallvec![]),
         _ => Some(through(model, form, |definition| {
-            Vec::from_iter(definition.finally.is_none().then_some(definition.value))
+            Terms::from_iter(definition.finally.is_none().then_some(definition.value))
         })),
     });
     let shifted = spread(model, |_, form| match form {
         Form::Previous(..) | Form::Next(_) => None,
-        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Running { .. } => Some(vec![]),
+        Form::Opening(_) | Form::Final(_) | Form::Total(_) | Form::Running { .. } => Some(smallvec![]),
         _ => Some(form.operands()),
     });
     for id in model.live_terms() {
@@ -181,7 +182,7 @@ fn check_constants(model: &Model, faults: &mut Faults) {
 }
 
 impl Definition {
-    pub fn terms(&self) -> Vec<TermId> {
+    pub fn terms(&self) -> Terms {
         [Some(self.value), self.initially, self.finally].into_iter().flatten().collect()
     }
 }
@@ -197,7 +198,7 @@ impl Model {
         let mut next = Some(id);
         for position in 0.. {
             let Some(reader) = next else { break };
-            let terms = self.terms_under(self.definitions[reader].terms());
+            let terms = self.terms_under(self.definitions[reader].terms().to_vec());
             read.extend(terms.into_iter().filter_map(|term| {
                 if let Form::Reference(other, _) = self.terms[term].form { Some(other) } else { None }
             }));
@@ -231,12 +232,14 @@ impl Model {
 
     /// These terms and all their parts, in the order in which they were written.
     pub fn terms_under(&self, mut waiting: Vec<TermId>) -> Vec<TermId> {
-        let mut found = std::collections::BTreeSet::new();
+        let mut found = rustc_hash::FxHashSet::default();
         while let Some(id) = waiting.pop() {
             if found.insert(id) {
                 waiting.extend(self.terms[id].form.operands());
             }
         }
-        found.into_iter().collect()
+        let mut found = Vec::from_iter(found);
+        found.sort_unstable();
+        found
     }
 }

@@ -23,8 +23,9 @@ fn library(is_sound: bool) -> Outcome<Library> {
     let mut library = Library::default();
     for (path, bytes) in built_in_files() {
         if path.starts_with("rules/") && path.ends_with(".avn") && !path.ends_with(TEST_FILE_END) {
-            let source = Source::library(format!("builtin:{path}"), String::from_utf8_lossy(bytes));
-            if is_sound { library.defer(source) } else { library.add(&parse_file(&source)?)? }
+            let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
+            let source = Source::library(format!("builtin:{path}"), text);
+            if is_sound { library.defer(&source) } else { library.add(&parse_file(&source)?)? }
         }
     }
     Ok(library)
@@ -41,12 +42,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_library_is_sound_and_no_declaration_is_missed_by_deferring() {
-        let counts = |library: Library| {
+    fn the_library_is_sound_and_deferring_changes_no_declaration() {
+        let printed = |library: Library| {
             let Library { rules, amendments, entities, enumerations, functions, tables } = library;
-            let blocks = [rules.every().count(), amendments.every().count(), entities.every().count()];
-            (blocks, enumerations.every().count(), functions.every().count(), tables.every().count())
+            let blocks = Vec::from_iter(rules.every().chain(amendments.every()));
+            let places = Vec::from_iter(blocks.iter().map(|block| (block.span.start, block.span.end)));
+            let others = (Vec::from_iter(entities.every()), Vec::from_iter(enumerations.every()));
+            format!("{:?}", (blocks, places, others, Vec::from_iter(functions.every()), Vec::from_iter(tables.every())))
         };
-        assert_eq!(library(true).ok().map(counts), Some(counts(library(false).ok().unwrap())));
+        assert!(library(true).ok().map(printed) == Some(printed(library(false).ok().unwrap())));
     }
 }

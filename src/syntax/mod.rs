@@ -12,7 +12,7 @@ pub mod source;
 mod test_block;
 
 pub use expression::shifted_decimal;
-pub use parser::{parse_expression, parse_file};
+pub use parser::{parse_declarations, parse_expression, parse_file};
 
 /// Runs a recursive step, growing the stack first if it is nearly used up.
 pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {

@@ -17,20 +17,25 @@ const DEEPEST_NESTING: usize = 100;
 const STACK_NEEDED: usize = 4 * 1024 * 1024;
 
 pub fn parse_file(source: &Arc<Source>) -> Outcome<File> {
-    parse(source, &source.text, Rule::file, |node| declaration::file(&node))
+    parse(source, &source.text, 0, Rule::file, |node| declaration::file(&node))
+}
+
+/// Parses some whole declarations of a file that is known to be sound.
+pub fn parse_declarations(span: &Span) -> Option<File> {
+    parse(&span.source, span.text(), span.start, Rule::file, |node| declaration::file(&node)).ok()
 }
 
 /// Parses a span that is one formula, such as a value in a product file.
 pub fn parse_expression(span: &Span) -> Outcome<Expression> {
     let text = " ".repeat(span.start) + span.text();
-    parse(&span.source, &text, Rule::lone_expression, |node| Ok(expression::expression(&node.need(Rule::expression)?)?))
+    parse(&span.source, &text, 0, Rule::lone_expression, |node| Ok(expression::expression(&node.need(Rule::expression)?)?))
 }
 
-/// `text` is the source's own, with what should be ignored blanked out or cut off.
-fn parse<T>(source: &Arc<Source>, text: &str, rule: Rule, build: impl FnOnce(Node) -> Outcome<T>) -> Outcome<T> {
+/// `text` is the source's own from `start`, with what should be ignored blanked out or cut off.
+fn parse<T>(source: &Arc<Source>, text: &str, start: usize, rule: Rule, build: impl FnOnce(Node) -> Outcome<T>) -> Outcome<T> {
     check_nesting(source, text)?;
     stacker::maybe_grow(STACK_NEEDED, 16 * STACK_NEEDED, || match Grammar::parse(rule, text) {
-        Ok(mut pairs) => build(Node { pair: pairs.next().ok_or_else(|| error("the text is empty"))?, source }),
+        Ok(mut pairs) => build(Node { pair: pairs.next().ok_or_else(|| error("the text is empty"))?, source, start }),
         Err(_) => Err(Faults(recovery::all_errors(source, text, rule))),
     })
 }
@@ -68,6 +73,8 @@ pub(super) type Built<T> = Result<T, Diagnostic>;
 pub(super) struct Node<'a> {
     pair: Pair<'a, Rule>,
     pub source: &'a Arc<Source>,
+    /// Where the text that was parsed starts in the source.
+    start: usize,
 }
 
 impl<'a> Node<'a> {
@@ -85,12 +92,12 @@ impl<'a> Node<'a> {
         while let Some(inner) = last.clone().into_inner().next_back() {
             last = inner;
         }
-        Span::new(self.source, self.pair.as_span().start(), last.as_span().end())
+        Span::new(self.source, self.start + self.pair.as_span().start(), self.start + last.as_span().end())
     }
 
     pub fn children(&self) -> impl DoubleEndedIterator<Item = Node<'a>> + use<'a> {
-        let source = self.source;
-        self.pair.clone().into_inner().map(move |pair| Node { pair, source })
+        let (source, start) = (self.source, self.start);
+        self.pair.clone().into_inner().map(move |pair| Node { pair, source, start })
     }
 
     pub fn all(&self, rule: Rule) -> impl Iterator<Item = Node<'a>> + use<'a> {

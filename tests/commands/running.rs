@@ -172,7 +172,7 @@ fn every_stage_can_be_printed() {
         ("model", "formula policy.reserve_floor: money"),
         ("graph", "Carry"),
         ("steps", "each step, forward in time"),
-        ("tape", "Binary(Max)"),
+        ("tape", "= Max"),
     ];
     for (stage, text) in stages {
         assert!(Folder::new().succeed(&format!("check one-year --show {stage}")).contains(text), "{stage}");

@@ -1,7 +1,8 @@
 //! Resolves names, infers and checks units, and inlines functions.
 //!
 //! A definition is typed when it is first read. One that reads its own past is met again before it is finished, and
-//! its type is then a guess; the whole model is typed again until every guess has proved right.
+//! its type is then a guess; the model is typed again until every guess has proved right. The first rounds take only
+//! the definitions that have an opening or final value, and what they read.
 
 mod aggregate;
 mod arithmetic;
@@ -14,9 +15,9 @@ mod table;
 
 pub use built_in::BUILT_IN_FUNCTIONS;
 
-use super::compose::{Composition, Item, Recipe};
+use super::compose::{Composition, Declared, Item, Recipe};
 use super::library::Library;
-use super::term::{Form, Term, TermId};
+use super::term::{Form, Term, TermId, Terms};
 use super::unit::Type;
 use super::{Definition, EntityId, Kind, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, Severity, error};
@@ -25,17 +26,20 @@ use crate::syntax::with_stack;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+const MOST_FIRST_ROUNDS: usize = 2;
 const MOST_ROUNDS: usize = 100;
 
 pub(super) fn check(library: &Library, mut composition: Composition, recipe: &Recipe) -> Outcome<Model> {
     let mut types = vec![Type::Unknown; composition.items.len()];
-    let mut round = 1;
+    let (mut round, mut is_whole) = (1, false);
     let checker = loop {
         let mut checker = Checker::new(library, &composition, recipe, types);
-        checker.check_all();
-        if round == MOST_ROUNDS || checker.guesses.iter().all(|(item, guess)| checker.types[*item] == *guess) {
+        if is_whole { checker.check_all() } else { checker.check_carried() }
+        let is_settled = checker.guesses.iter().all(|(item, guess)| checker.types[*item] == *guess);
+        if is_whole && (is_settled || round == MOST_ROUNDS) {
             break checker;
         }
+        is_whole |= is_settled || round == MOST_FIRST_ROUNDS;
         (types, round) = (checker.types, round + 1);
     };
     let (mut model, reported) = (checker.model, checker.reported);
@@ -117,6 +121,15 @@ impl<'a> Checker<'a> {
             variables: 0,
             faults: vec![],
             reported: Faults::default(),
+        }
+    }
+
+    fn check_carried(&mut self) {
+        for (id, item) in self.composition.items.iter().enumerate() {
+            let Declared::Formula(formula) = &item.declared else { continue };
+            if formula.body.initially.is_some() || formula.body.finally.is_some() {
+                self.type_of(id);
+            }
         }
     }
 
@@ -212,7 +225,7 @@ impl<'a> Checker<'a> {
             }
             _ => ROOT,
         };
-        for operand in if matches!(form, Form::Rows { .. }) { vec![] } else { form.operands() } {
+        for operand in if matches!(form, Form::Rows { .. }) { Terms::new() } else { form.operands() } {
             let (other, entities) = (self.term(operand).entity, &self.model.entities);
             if entities.is_within(other, entity) {
                 entity = other;
