@@ -86,7 +86,7 @@ impl Checker<'_> {
         let (Some(high), index_type) = (&binding.high, self.index_type(binding)?) else {
             let Type::Choice(choices) = self.index_type(binding)? else { return Ok(None) };
             let mut parts = vec![];
-            for value in &choices.values {
+            for value in choices.values.iter().take(if scope.is_trial { 1 } else { usize::MAX }) {
                 let symbol = self.symbol(value);
                 let value = self.constant(symbol, Type::Choice(choices.clone()), &name.span);
                 parts.push(self.part(call, &scope.with(&name.text, value))?);

@@ -91,7 +91,7 @@ impl Checker<'_> {
     /// term that it gives has the type of the result.
     pub(super) fn try_out(&mut self, item: &Item) -> TermId {
         let arguments = item.variables().iter().map(|name| Local::Value(self.unknown(&name.span))).collect::<Vec<_>>();
-        let value = self.layered(item, &arguments, &Scope::of(item.entity)).value;
+        let value = self.layered(item, &arguments, &Scope { is_trial: true, ..Scope::of(item.entity) }).value;
         self.push(Form::Constant(0.0), self.type_at(value), &item.span)
     }
 
@@ -108,7 +108,8 @@ impl Checker<'_> {
         let arguments = self.conform_arguments(item, arguments);
         let (known_faults, known_terms) = (self.faults.len(), self.model.terms.len());
         self.calls.push(item.span.clone());
-        let scope = Scope { owner: caller.owner, law_date: caller.law_date, ..Scope::of(item.entity) };
+        let Scope { owner, law_date, is_trial, .. } = *caller;
+        let scope = Scope { owner, law_date, is_trial, ..Scope::of(item.entity) };
         let body = self.layered(item, &arguments, &scope).value;
         self.calls.pop();
         let is_elsewhere = |(place, _): &(Span, String)| item.span.contains(place);

@@ -84,6 +84,8 @@ struct Scope {
     in_result: bool,
     /// Whether it may name any entity's value without naming the entity, as a test may.
     in_test: bool,
+    /// Whether it is checked but will never be computed, so that one value can stand for a whole enumeration.
+    is_trial: bool,
 }
 
 #[derive(Clone)]
