@@ -15,10 +15,10 @@ if setting.call("has_revised_rates") {
 }
 
 fn words(text) { text.split().filter(|word| word != "") }
-fn launch(book, entity) { (if entity == "" { book } else { book.with_rows() }).run() }
+fn detailed(book, entity) { if entity == "" { book } else { book.with_rows() } }
 let entity = setting.call("shocked_entity");
 let held = words(setting.call("held_values"));
-let base = launch(book.outputs(held), entity);
+let base = detailed(book.outputs(held), entity).run();
 
 // Measuring the losses
 
@@ -30,24 +30,34 @@ if !held.is_empty() {
     shockable = shockable.amend("with_base_values").data("base_values", rows);
 }
 
-// The loss against `before`, on the policies that the shock hurts if there is an `entity` to choose among.
-fn measure(shocked, before, entity) {
-    let run = launch(shocked, entity);
-    let reach = "all";
-    if entity != "" {
+// Each trial's loss against `before`, on the policies that its shock hurts if it has an `entity` to choose among.
+fn measure(trials, before) {
+    let runs = trials.map(|trial| detailed(trial.shocked, trial.entity)).run();
+    let reaches = trials.map(|trial| "all");
+    let choices = [];
+    for (trial, at) in trials {
+        if trial.entity == "" { continue; }
         let values = before.by_row("model_point_value");
-        let changes = run.by_row("model_point_value").map(|value, row| value - values[row]);
+        let changes = runs[at].by_row("model_point_value").map(|value, row| value - values[row]);
         let hurt = changes.filter(|change| change < 0.0).len();
         if hurt > 0 && changes.some(|change| change > 0.0) {
-            let chosen = shocked.set_rows(`${entity}.is_shocked`, changes.map(|change| change < 0.0)).run();
-            // Policies share their profits, so that the whole may lose more than its losers do.
-            if chosen.mean_profits < run.mean_profits { run = chosen; reach = `${hurt} of ${changes.len()}`; }
+            let shocked = trial.shocked.set_rows(`${trial.entity}.is_shocked`, changes.map(|change| change < 0.0));
+            choices.push(#{at: at, shocked: shocked, reach: `${hurt} of ${changes.len()}`});
         }
     }
+    for (chosen, rank) in choices.map(|choice| choice.shocked).run() {
+        let at = choices[rank].at;
+        // Policies share their profits, so that the whole may lose more than its losers do.
+        if chosen.mean_profits < runs[at].mean_profits { runs[at] = chosen; reaches[at] = choices[rank].reach; }
+    }
+    runs.map(|run, at| loss(run, before) + #{reach: reaches[at]})
+}
+
+fn loss(run, before) {
     let net = before.mean_profits - run.mean_profits;
     let gross = net + before.mean_discretionary_benefits - run.mean_discretionary_benefits;
     let moves = ["mean_profits", "mean_outgo"].some(|name| abs(run[name] - before[name]) > 1e-12 * abs(before[name]));
-    #{net: net, gross: gross, reach: reach, moves: moves}
+    #{net: net, gross: gross, moves: moves}
 }
 
 let starts = [0];
@@ -73,15 +83,18 @@ for part in modules {
     let is_market = part.name == "market";
     let applies = setting.call(part.flag);
     let subject = if is_market { shockable } else { shockable.set("shocked_business", `${part.name}_business`) };
-    let before = if held.is_empty() || !applies { base } else { launch(subject, entity) };
-    for name in part.shocks {
-        let chooses = !is_market && name !in ["disability", "expense", "revision"];
-        let losses = [];
-        for start in starts {
-            let is_run = applies && (start == 0 || !is_market && losses[0].moves);
-            let shocked = subject.amend(`${name}_shock`).set("shock_start", start);
-            losses.push(if is_run { measure(shocked, before, if chooses { entity } else { "" }) } else { nothing });
+    let before = if held.is_empty() || !applies { base } else { detailed(subject, entity).run() };
+    let trial = |name, start| #{
+        shocked: subject.amend(`${name}_shock`).set("shock_start", start),
+        entity: if is_market || name in ["disability", "expense", "revision"] { "" } else { entity },
+    };
+    let today = if applies { measure(part.shocks.map(|name| trial.call(name, 0)), before) } else { [] };
+    for (name, at) in part.shocks {
+        let losses = if applies { [today[at]] } else { [nothing] };
+        if !is_market && losses[0].moves {
+            losses += measure(starts.extract(1).map(|start| trial.call(name, start)), before);
         }
+        losses.pad(starts.len(), nothing);
         shocks.push(#{name: if is_market { name } else { `${part.name} ${name}` }, applies: applies, losses: losses});
     }
 }
@@ -114,17 +127,12 @@ let outcome = aggregated.run();
 let figures = #{};
 let published = outcome.results.filter(|name| name !in base.results);
 for name in published { figures[name] = outcome[name]; }
-let add_error = |input, moved| {
-    let run = moved.run();
-    for name in published {
-        figures[name] += (input - input.value) / money(input.error) * (run[name] - outcome[name]) * 100;
-    }
-};
+let nudges = [];
 for name in means.keys() {
     if means[name].error == 0.0 { continue; }
     let moved = means;
     moved[name] += means[name].error / 100;
-    add_error.call(means[name], with_losses(report, moved, shocks, starts, horizon));
+    nudges.push(#{input: means[name], moved: with_losses(report, moved, shocks, starts, horizon)});
 }
 for (shock, at) in shocks {
     for basis in ["net", "gross"] {
@@ -132,7 +140,13 @@ for (shock, at) in shocks {
         if loss <= 0 || loss.error == 0.0 { continue; }
         let moved = shocks;
         moved[at].losses[0][basis] += loss.error / 100;
-        add_error.call(loss, with_losses(report, means, moved, starts, horizon));
+        nudges.push(#{input: loss, moved: with_losses(report, means, moved, starts, horizon)});
+    }
+}
+for (run, at) in nudges.map(|nudge| nudge.moved).run() {
+    let input = nudges[at].input;
+    for name in published {
+        figures[name] += (input - input.value) / money(input.error) * (run[name] - outcome[name]) * 100;
     }
 }
 

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// Rows are summed in groups of this many, then the groups in order. Work is split only between groups, so a sum has
 /// the same bits however it is shared out.
-pub const ROWS_IN_GROUP: usize = 240;
+pub const ROWS_IN_GROUP: usize = 120;
 
 pub const MOST_ENTITIES: usize = 63;
 

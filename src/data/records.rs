@@ -46,7 +46,9 @@ impl Reading<'_> {
 pub fn normalised(heading: &str) -> String {
     const ACCENTED: [(&str, char); 7] =
         [("àâäá", 'a'), ("éèêë", 'e'), ("îïí", 'i'), ("ôöó", 'o'), ("ùûüú", 'u'), ("ç", 'c'), ("ÿ", 'y')];
-    let plain = |c: char| ACCENTED.iter().find(|(accented, _)| accented.contains(c)).map_or(c, |(_, plain)| *plain);
+    let plain = |c: char| {
+        ACCENTED.iter().find(|(accented, _)| !c.is_ascii() && accented.contains(c)).map_or(c, |(_, plain)| *plain)
+    };
     let letters: String =
         heading.to_lowercase().chars().filter(|c| !('\u{300}'..='\u{36F}').contains(c)).map(plain).collect();
     letters.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
@@ -207,25 +209,21 @@ impl<'a> Records<'a> {
                     );
                 }
                 Type::Choice(choices) => {
-                    let found = choices
-                        .values
-                        .iter()
-                        .find(|value| *value == text || normalised(value) == normalised(text))
-                        .ok_or_else(|| {
-                            let hint = format!(
-                                "write {}, or map the file's codes under `values:` in product.yaml",
-                                listed(&choices.values, "or")
-                            );
-                            (format!("`{text}` is not a value of `{}`", choices.name), hint)
-                        })?;
+                    let alike = || choices.values.iter().find(|value| normalised(value) == normalised(text));
+                    let found = choices.values.iter().find(|value| *value == text).or_else(alike).ok_or_else(|| {
+                        let hint = format!(
+                            "write {}, or map the file's codes under `values:` in product.yaml",
+                            listed(&choices.values, "or")
+                        );
+                        (format!("`{text}` is not a value of `{}`", choices.name), hint)
+                    })?;
                     return Ok(
                         symbols.get_index_of(found).unwrap_or_else(|| symbols.insert_full(found.clone()).0) as f64
                     );
                 }
-                Type::Boolean => cell::boolean(text).map(f64::from).ok_or((
-                    format!("`{text}` is neither true nor false"),
-                    "write true or false, oui or non, 1 or 0".into(),
-                ))?,
+                Type::Boolean => cell::boolean(text).map(f64::from).ok_or_else(|| {
+                    (format!("`{text}` is neither true nor false"), "write true or false, oui or non, 1 or 0".into())
+                })?,
                 Type::Date => read_date(text, order)?,
                 _ => read_number(
                     text,
@@ -257,8 +255,10 @@ impl<'a> Records<'a> {
                 .flat_map(|row| (0..self.sheet.width(*row)).filter_map(|column| shown(*row, column)));
             marks.next().filter(|first| marks.all(|other| other == *first))
         };
-        let is_plain_csv =
-            || self.sheet.delimiter == Some(b',') && !self.rows.iter().any(|row| self.text(*row, column).contains(','));
+        let is_plain_csv = || {
+            self.sheet.delimiter == Some(b',')
+                && !(self.sheet.has_commas() && self.rows.iter().any(|row| self.text(*row, column).contains(',')))
+        };
         let decimal = self
             .conventions
             .decimal
@@ -286,11 +286,12 @@ fn read_number(text: &str, decimal: Option<Decimal>, reading: &Reading) -> Resul
     let readings = || [Decimal::Point, Decimal::Comma].map(|decimal| cell::number(text, decimal));
     let agreed =
         || if let [Some(one), Some(other)] = readings() { Some(one).filter(|one| *one == other) } else { None };
+    let is_percentage = || text.bytes().any(|byte| byte == b'%');
     match decimal.map_or_else(agreed, |decimal| cell::number(text, decimal)) {
-        Some(_) if text.contains('%') && reading.value_type.is_money() => {
+        Some(_) if reading.value_type.is_money() && is_percentage() => {
             fault("is a percentage, where an amount is expected", "check the column")
         }
-        Some(_) if text.contains('%') && reading.scale != 1.0 => {
+        Some(_) if reading.scale != 1.0 && is_percentage() => {
             fault("is a percentage, in a column that is also scaled", "remove `scale` from product.yaml")
         }
         Some(value) if (value * reading.scale).is_finite() => Ok(value * reading.scale + 0.0),

@@ -2,6 +2,7 @@
 
 use super::{File, delimited, parquet, workbook, xtbml};
 use crate::syntax::diagnostic::{Diagnostic, error};
+use std::sync::OnceLock;
 
 /// Marks a cell that a workbook held as a number, so that no decimal convention applies to it.
 const EXACT: char = '\u{1}';
@@ -16,6 +17,7 @@ pub struct Sheet {
     /// What was inferred about the file.
     pub notes: Vec<String>,
     text: String,
+    has_commas: OnceLock<bool>,
     cell_ends: Vec<u32>,
     /// For each row, its first cell and its line.
     rows: Vec<(u32, u32)>,
@@ -98,6 +100,11 @@ impl Sheet {
                 .hint("remove the columns that are not used"));
         }
         Ok(())
+    }
+
+    /// Whether any cell holds a comma.
+    pub fn has_commas(&self) -> bool {
+        *self.has_commas.get_or_init(|| self.text.contains(','))
     }
 
     pub fn height(&self) -> usize {

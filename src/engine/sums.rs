@@ -53,7 +53,8 @@ fn of_data(model: &Model, inputs: &Inputs, id: TermId) -> Option<Vec<f64>> {
     if !is_large || term.by_date || term.by_scenario || model.sums_over_time(id) || !stands_alone(model, id) {
         return None;
     }
-    let plan = Plan::new(model, &[Request { subject: Subject::Term(id), entity: to, by_row: true, by_date: false }]).ok()?;
+    let plan =
+        Plan::new(model, &[Request { subject: Subject::Term(id), entity: to, by_row: true, by_date: false }]).ok()?;
     let mut unbuilt = inputs.tables.len()..model.tables.len() + model.tabulated.len();
     let job = Job { model, plan: &plan, inputs, tuning: &Tuning::default() };
     if unbuilt.any(|table| plan.reads_table(table)) { None } else { job.run_one(&NoEconomy).ok()?.pop() }

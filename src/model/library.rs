@@ -35,7 +35,9 @@ impl<T> Entry<T> {
     fn declaration(&self) -> Option<&Arc<T>> {
         match self {
             Entry::Parsed(declaration) => Some(declaration),
-            Entry::Deferred(span, pick, parsed) => parsed.get_or_init(|| pick(parse_declarations(span)?).pop()).as_ref(),
+            Entry::Deferred(span, pick, parsed) => {
+                parsed.get_or_init(|| pick(parse_declarations(span)?).pop()).as_ref()
+            }
         }
     }
 }

@@ -84,9 +84,13 @@ pub enum Form {
 impl Form {
     pub fn operands(&self) -> Terms {
         match *self {
-            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => smallvec![],
+            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => {
+                smallvec![]
+            }
             Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => smallvec![],
-            Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => Terms::from_slice(terms),
+            Form::Reference(_, ref terms) | Form::Lookup(_, ref terms) | Form::Script(_, ref terms) => {
+                Terms::from_slice(terms)
+            }
             Form::ZeroCoupon(term) | Form::Unary(_, term) | Form::Next(term) => smallvec![term],
             Form::Opening(term) | Form::Final(term) | Form::Total(term) | Form::Rows { term, .. } => smallvec![term],
             Form::Inlined { body } => smallvec![body],
@@ -94,7 +98,9 @@ impl Form {
             | Form::Previous(first, second)
             | Form::Running { term: first, restart: second } => smallvec![first, second],
             Form::If(condition, yes, no) => smallvec![condition, yes, no],
-            Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => smallvec![low, high, term],
+            Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => {
+                smallvec![low, high, term]
+            }
         }
     }
 }

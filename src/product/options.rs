@@ -67,6 +67,12 @@ impl Options {
         in_memory.unwrap_or_else(|| self.folder.as_ref().unwrap_or(&Location::here()).join(path))
     }
 
+    /// Whether they give the same results. The name of a file in memory holds a hash of its text.
+    pub fn is_same(&self, other: &Options) -> bool {
+        let written = |options: &Options| serde_json::to_string(options).ok();
+        written(self) == written(other) && self.by_row == other.by_row && self.folder == other.folder
+    }
+
     /// Keeps a text in memory, and gives the path that names it.
     pub fn hold(&mut self, stem: &str, extension: &str, text: &str) -> String {
         let location = Location::memory(stem, extension, text);

@@ -61,20 +61,15 @@ impl Composed {
 impl Product {
     pub fn prepare(&self, options: &Options) -> Outcome<Projection> {
         let composed = self.compose(options)?;
-        // Curves, scenarios and seeds leave the model as it is.
+        // Curves, scenarios, seeds and the contents of tables leave the model as it is.
         let parts: Vec<String> = self.parts.iter().map(|part| part.location.to_string()).collect();
-        let key = format!(
-            "{:?}",
-            (
-                parts,
-                &options.with,
-                &options.set,
-                &options.law_date,
-                &options.data,
-                &options.only,
-                options.by_row.keys()
-            )
-        );
+        let parameters = composed.sources.iter().filter(|source| source.name.text == book::PARAMETERS);
+        let parameters: Vec<String> = parameters.map(|source| source.location.to_string()).collect();
+        let by_row: Vec<String> = composed.recipe.data_parameters.iter().map(Path::to_string).collect();
+        let settings: Vec<String> =
+            composed.recipe.product_settings.iter().map(|setting| setting.path.to_string()).collect();
+        let Options { with, set, law_date, only, .. } = options;
+        let key = format!("{:?}", (parts, parameters, by_row, settings, with, set, law_date, only));
         let model = self.files.model(key, || composed.model())?;
         self.project(model, composed, options)
     }

@@ -2,7 +2,7 @@
 //! evaluator gives, whatever the lanes, the block size, the threads and the SIMD level.
 
 use super::{Options, Product, Projection};
-use crate::compile::instruction::Code;
+use crate::compile::instruction::{Action, Call, Code, Loop};
 use crate::compile::{Plan, Request, Subject};
 use crate::data::Location;
 use crate::economy::Scenario;
@@ -181,7 +181,9 @@ impl Author {
             24 => format!("(if {a} {} {b} then 1 else 0)", self.pick(&["<", "<=", "=", "<>"])),
             25 => format!("(({a} {} {b}) {} {small})", self.pick(&["+", "-", "*"]), self.pick(&["+", "-", "*"])),
             26 => format!("max({a} {} {b}, {})", self.pick(&["-", "*"]), self.formula(place, 0)),
-            27 => format!("(if {small} {} 1 then {a} else {})", self.pick(&["<", ">=", "="]), self.pick(&[&b[..], "0"])),
+            27 => {
+                format!("(if {small} {} 1 then {a} else {})", self.pick(&["<", ">=", "="]), self.pick(&[&b[..], "0"]))
+            }
             _ => a,
         }
     }
@@ -266,7 +268,7 @@ fn evaluated(evaluator: &mut Evaluator, request: &Request) -> Vec<f64> {
 fn the_two_evaluators_agree() {
     let cases = std::env::var("AVENANT_CASES").map_or(250, |count| count.parse().unwrap());
     let (mut programs, mut splits, mut finite, mut faulty) = (0, 0, 0, 0);
-    let mut codes = std::collections::BTreeSet::new();
+    let (mut codes, mut shared_loops) = (std::collections::BTreeSet::new(), 0);
     for seed in 0..cases {
         let mut author = author(seed);
         let program = author.program();
@@ -311,8 +313,12 @@ fn the_two_evaluators_agree() {
         programs += 1;
         let program = plan.assemble(model, &projection.inputs.counts(), true);
         splits += u64::from(program.split.is_some());
+        let is_shared =
+            |call: &&Call| matches!(call.action, Action::Loop(Loop { is_shared: true, operation: Some(_), .. }));
+        shared_loops += program.calls.iter().filter(is_shared).count();
         codes.extend(program.instructions.iter().map(|instruction| instruction.code as u8));
     }
+    assert!(shared_loops > 0, "no loop is shared among rows");
     assert_eq!(Vec::from_iter(codes), Vec::from_iter(0..=Code::Call as u8), "some codes are not tested");
     let reach = format!("{programs} programs, {splits} split, {finite} sound and {faulty} faulty values");
     println!("{reach}");

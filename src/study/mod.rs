@@ -18,6 +18,7 @@ pub use summary::Summary;
 
 use crate::product::{Detail, Options, Product, Projection, Run};
 use crate::syntax::diagnostic::{Diagnostic, Outcome};
+use rayon::prelude::*;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The study that `avenant solvency` runs on a product.
@@ -42,6 +43,26 @@ impl Runner {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)(1);
         run.warnings.iter().for_each(|warning| self.warn(warning.clone()));
         Ok(run)
+    }
+
+    /// Does the work for each item, on as many at once as there are threads: building a model takes only one of them.
+    /// Warnings and faults come in the order of the items.
+    pub fn side_by_side<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&Runner, &I) -> Outcome<T> + Sync,
+    ) -> Outcome<Vec<T>> {
+        let apart = |item: &I| {
+            let runner = Runner { warnings: Arc::default(), ..self.clone() };
+            (work(&runner, item), runner.finish())
+        };
+        let waves = items.chunks(rayon::current_num_threads());
+        let done = waves.flat_map(|wave| wave.par_iter().map(apart).collect::<Vec<_>>());
+        done.map(|(outcome, warnings)| {
+            warnings.into_iter().for_each(|warning| self.warn(warning));
+            outcome
+        })
+        .collect()
     }
 
     /// A check that warns in many runs is reported once.

@@ -88,13 +88,13 @@ impl Sweep {
                 .flat_map(|head| axis.values.iter().map(|value| [&head[..], std::slice::from_ref(value)].concat()))
                 .collect()
         });
-        let point = |values: Vec<String>| {
+        let point = |runner: &Runner, values: &Vec<String>| {
             let settings: Vec<String> =
-                axes.iter().zip(&values).map(|(axis, value)| format!("{}={value}", axis.name)).collect();
+                axes.iter().zip(values).map(|(axis, value)| format!("{}={value}", axis.name)).collect();
             let summary = runner.summary(product, &options.changed(&settings), &Detail::default());
-            Ok((values, summary.map_err(|faults| faults.noting(&format!("with {}", settings.join(", "))))?))
+            Ok((values.clone(), summary.map_err(|faults| faults.noting(&format!("with {}", settings.join(", "))))?))
         };
-        Ok(Sweep { points: combinations.into_iter().map(point).collect::<Outcome<_>>()?, axes })
+        Ok(Sweep { points: runner.side_by_side(&combinations, point)?, axes })
     }
 
     /// `result` is the one to chart.

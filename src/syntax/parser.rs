@@ -28,11 +28,19 @@ pub fn parse_declarations(span: &Span) -> Option<File> {
 /// Parses a span that is one formula, such as a value in a product file.
 pub fn parse_expression(span: &Span) -> Outcome<Expression> {
     let text = " ".repeat(span.start) + span.text();
-    parse(&span.source, &text, 0, Rule::lone_expression, |node| Ok(expression::expression(&node.need(Rule::expression)?)?))
+    parse(&span.source, &text, 0, Rule::lone_expression, |node| {
+        Ok(expression::expression(&node.need(Rule::expression)?)?)
+    })
 }
 
 /// `text` is the source's own from `start`, with what should be ignored blanked out or cut off.
-fn parse<T>(source: &Arc<Source>, text: &str, start: usize, rule: Rule, build: impl FnOnce(Node) -> Outcome<T>) -> Outcome<T> {
+fn parse<T>(
+    source: &Arc<Source>,
+    text: &str,
+    start: usize,
+    rule: Rule,
+    build: impl FnOnce(Node) -> Outcome<T>,
+) -> Outcome<T> {
     check_nesting(source, text)?;
     stacker::maybe_grow(STACK_NEEDED, 16 * STACK_NEEDED, || match Grammar::parse(rule, text) {
         Ok(mut pairs) => build(Node { pair: pairs.next().ok_or_else(|| error("the text is empty"))?, source, start }),

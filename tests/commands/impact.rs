@@ -115,6 +115,20 @@ fn a_sweep_gives_each_point_and_a_goal_is_met() {
     );
 }
 
+#[test]
+fn a_list_of_runs_gives_what_each_gives_alone() {
+    let folder = Folder::new();
+    let script = r#"let books = [0.01, 0.02, 0.03, 0.04, 0.05].map(|rate| product("one-year").set("financial_yield", rate));
+        for (run, at) in books.run() {
+            assert_close(run.closing_reserve, books[at].run().closing_reserve, 0, "the same run");
+            assert_close(books[at].parameter("financial_yield"), 0.01 * (at + 1), 1e-15, "its own parameter");
+        }"#;
+    folder.write("list.rhai", script);
+    folder.succeed("study list.rhai");
+    folder.write("mixed.rhai", r#"[product("one-year"), 1].run();"#);
+    assert!(folder.run("study mixed.rhai").errors.contains("a list of products"));
+}
+
 const HOSTILE: &str = r#"title("<script>alert(1)</script>"); headline("x", 1.5, "<b>bold</b>");
     table("t", ["=1+1", "value"], [["=HYPERLINK(\"x\")", 1234.5]]);
     bar_chart("<i>", "<u>", "=A1", ["<b>"], [["=B1", [1]]]);

@@ -20,6 +20,8 @@ fn product(body: &str, more: &str) -> Folder {
 #[test]
 fn rules_that_ask_too_much() {
     let doubling = String::from_iter((1..60).map(|n| format!("function f{n}(a) = f{0}(a) + f{0}(a + 1)\n", n - 1)));
+    let uses = String::from_iter((0..63).map(|n| format!("e{n}.y = 1\n")));
+    let entities = String::from_iter((0..63).map(|n| format!("entity e{n}\n")));
     let cases = [
         (format!("x = {}1{}", "(".repeat(100_000), ")".repeat(100_000)), "nest"),
         (format!("x = {}1", "if true then ".repeat(100_000)), "nest"),
@@ -27,6 +29,7 @@ fn rules_that_ask_too_much() {
         ("x = sum(i in 1..1_000_000_000: i)".into(), "100000"),
         ("y[i in 1..90_000, j in 1..90_000] = i * j * elapsed / 1 year\nx = y[1, 1]".into(), "indices"),
         ("x = previous(elapsed / 1 year, 1_000_000_000)".into(), "1200"),
+        (format!("x = 1\n{uses}}}\n{entities}rule other {{"), "at most 62 entities"),
         (format!("function f0(a) = a\n{doubling}x = f59(1)"), "too large"),
     ];
     for (body, cause) in cases {

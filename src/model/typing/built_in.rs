@@ -59,7 +59,9 @@ impl Checker<'_> {
         let in_rule = self.find(path, scope, |kind| kind == Kind::Function);
         let free = self.library.functions.get(&path.name).filter(|_| path.entity.is_none());
         let free = free.map(|function| free_item(&function.name, Declared::Function(function.clone()), &function.span));
-        let is_built_in = BUILT_IN_FUNCTIONS.iter().any(|(usage, _)| usage.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')));
+        let is_built_in = BUILT_IN_FUNCTIONS
+            .iter()
+            .any(|(usage, _)| usage.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')));
         // A user's function never takes the place of the one that library text means.
         let hidden = |id: &usize| {
             span.source.in_library

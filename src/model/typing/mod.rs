@@ -23,30 +23,56 @@ use super::{Definition, EntityId, Kind, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, Severity, error};
 use crate::syntax::source::Span;
 use crate::syntax::with_stack;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 const MOST_FIRST_ROUNDS: usize = 2;
 const MOST_ROUNDS: usize = 100;
+const MOST_RETRIED: usize = 100;
 
 pub(super) fn check(library: &Library, mut composition: Composition, recipe: &Recipe) -> Outcome<Model> {
-    let mut types = vec![Type::Unknown; composition.items.len()];
-    let (mut round, mut is_whole) = (1, false);
-    let checker = loop {
-        let mut checker = Checker::new(library, &composition, recipe, types);
-        if is_whole { checker.check_all() } else { checker.check_carried() }
-        let is_settled = checker.guesses.iter().all(|(item, guess)| checker.types[*item] == *guess);
-        if is_whole && (is_settled || round == MOST_ROUNDS) {
-            break checker;
+    let unknown = vec![Type::Unknown; composition.items.len()];
+    let mut checker = settle(library, &composition, recipe, unknown, false);
+    // A first guess may be wrong and yet feed on itself. It then shows as a fault, which guessing afresh removes.
+    let (mut types, mut faulty, mut retried) = (checker.types.clone(), checker.faulty_guesses(), FxHashSet::default());
+    while faulty.iter().filter(|item| retried.insert(**item)).count() > 0 && retried.len() <= MOST_RETRIED {
+        faulty.iter().for_each(|item| types[*item] = Type::Unknown);
+        let again = settle(library, &composition, recipe, types, true);
+        (types, faulty) = (again.types.clone(), again.faulty_guesses());
+        if again.reported.0.len() < checker.reported.0.len() && faulty.is_empty() {
+            checker = again;
         }
-        is_whole |= is_settled || round == MOST_FIRST_ROUNDS;
-        (types, round) = (checker.types, round + 1);
-    };
+    }
     let (mut model, reported) = (checker.model, checker.reported);
     model.definitions = checker.definitions.into_iter().flatten().collect();
     model.warnings.append(&mut composition.warnings);
     composition.faults.keep(reported.or(()));
     composition.faults.or(Model { rules: composition.rules, amendments: composition.amendments, ..model })
+}
+
+/// Types the model again and again, until each guess is the type that is then found.
+fn settle<'a>(
+    library: &'a Library,
+    composition: &'a Composition,
+    recipe: &'a Recipe,
+    mut types: Vec<Type>,
+    mut is_whole: bool,
+) -> Checker<'a> {
+    let mut round = 1;
+    loop {
+        let mut checker = Checker::new(library, composition, recipe, types);
+        if is_whole {
+            checker.check_all()
+        } else {
+            checker.check_carried()
+        }
+        let is_settled = checker.guesses.iter().all(|(item, guess)| checker.types[*item] == *guess);
+        if is_whole && (is_settled || round == MOST_ROUNDS) {
+            return checker;
+        }
+        is_whole |= is_settled || round == MOST_FIRST_ROUNDS;
+        (types, round) = (checker.types, round + 1);
+    }
 }
 
 type Typed = Result<TermId, Diagnostic>;
@@ -60,6 +86,7 @@ struct Checker<'a> {
     begun: Vec<bool>,
     definitions: Vec<Option<Definition>>,
     guesses: Vec<(usize, Type)>,
+    faulty: FxHashSet<usize>,
     /// The position in the model of each table and script, by the place of its declaration.
     registered: FxHashMap<(String, usize), usize>,
     /// The functions being inlined, outermost first.
@@ -118,12 +145,18 @@ impl<'a> Checker<'a> {
             definitions: vec![None; types.len()],
             types,
             guesses: vec![],
+            faulty: FxHashSet::default(),
             registered: FxHashMap::default(),
             calls: vec![],
             variables: 0,
             faults: vec![],
             reported: Faults::default(),
         }
+    }
+
+    /// The items that read their own past and have a fault.
+    fn faulty_guesses(&self) -> Vec<usize> {
+        self.guesses.iter().map(|(item, _)| *item).filter(|item| self.faulty.contains(item)).collect()
     }
 
     fn check_carried(&mut self) {
@@ -153,6 +186,7 @@ impl<'a> Checker<'a> {
             let definition = with_stack(|| self.definition(item));
             self.types[item] = definition.value_type.clone();
             self.definitions[item] = Some(definition);
+            self.faulty.extend((!self.faults.is_empty()).then_some(item));
             self.report();
             (self.faults, self.calls) = outer;
         } else if self.definitions[item].is_none() {

@@ -10,7 +10,7 @@ mod writing;
 use super::compare::Variant;
 use super::{Document, Runner, SOLVENCY_STUDY};
 use crate::data::Location;
-use crate::product::{Files, Options, Product, scripts};
+use crate::product::{Files, Options, Product, Projection, scripts};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::source::Source;
 use rhai::{Array, Dynamic, EvalAltResult, Position};
@@ -29,6 +29,8 @@ struct Study {
     files: Arc<Files>,
     runner: Runner,
     document: Mutex<Document>,
+    /// The last products whose names or values were read.
+    questioned: Mutex<Vec<(products::Setup, Arc<Projection>)>>,
     /// The assertions that failed. They do not stop the script, so that one run shows them all.
     failures: Mutex<Vec<(String, Position)>>,
 }
@@ -56,6 +58,7 @@ pub fn run(
         files,
         runner,
         document: document.into(),
+        questioned: Mutex::default(),
         failures: Mutex::default(),
     };
     let (study, mut engine) = (Arc::new(study), scripts::sandbox(MOST_OPERATIONS));

@@ -182,38 +182,31 @@ fn register_changes(engine: &mut Engine, study: &Arc<Study>) {
 }
 
 fn register_questions(engine: &mut Engine, study: &Arc<Study>) {
-    let prepare = |setup: &Setup| setup.product.prepare(&setup.options).map_err(raise);
     let own = study.clone();
-    engine.register_fn("run", move |setup: Setup| -> Answer<Launched> {
-        let projection = prepare(&setup)?;
-        let summary =
-            Summary::new(&setup.product, &projection, own.runner.run(&projection, &setup.detail).map_err(raise)?);
-        let mut document = own.document();
-        if document.manifests.is_empty() {
-            document.subtitle = format!("{}; {}", summary.name, summary.extent());
-            document.manifests.push((format!("first run: {}", summary.label()), summary.manifest.clone()));
-        }
-        Ok(Launched {
-            summary: Arc::new(summary),
-            projection: Arc::new(projection),
-            runner: own.runner.clone(),
-            later: Arc::default(),
-        })
+    engine.register_fn("run", move |setup: Setup| launch(&own, &[setup]).map(|mut runs| runs.remove(0)));
+    let own = study.clone();
+    engine.register_fn("run", move |products: Array| -> Answer<Array> {
+        let not_products = || misuse("only a product, or a list of products, can be run", "start from `product()`");
+        let setups: Option<Vec<Setup>> = products.into_iter().map(Dynamic::try_cast).collect();
+        Ok(launch(&own, &setups.ok_or_else(not_products)?)?.into_iter().map(Dynamic::from).collect())
     });
     engine.register_get("name", |setup: &mut Setup| setup.product.name.clone());
+    let own = study.clone();
     engine.register_fn("has", move |setup: Setup, name: &str| -> Answer<bool> {
-        let model = prepare(&setup)?.model;
+        let model = own.questioned(setup)?.model.clone();
         Ok((0..model.definitions.len()).any(|id| model.definitions[id].name == name || model.full_name(id) == name))
     });
+    let own = study.clone();
     engine.register_fn("parameter", move |setup: Setup, name: &str| -> Answer<Dynamic> {
-        let projection = prepare(&setup)?;
+        let projection = own.questioned(setup)?;
         let values = fixed_values(&projection, projection.model.find_value(name).map_err(raise)?)?;
         match &values[..] {
             [first, ..] if values.iter().all(|value| value.to_string() == first.to_string()) => Ok(first.clone()),
             _ => Err(misuse(format!("`{name}` does not have one value for all rows"), "read it with `rows`")),
         }
     });
-    engine.register_fn("rows", move |setup: Setup, entity: &str| rows(&prepare(&setup)?, entity));
+    let own = study.clone();
+    engine.register_fn("rows", move |setup: Setup, entity: &str| rows(&*own.questioned(setup)?, entity));
     let own = study.clone();
     engine.register_fn("solvency", move |setup: Setup| -> Answer<Map> {
         let results = super::solvency((&setup.product, &setup.options), &own.runner).map_err(raise)?.results;
@@ -234,6 +227,38 @@ fn register_questions(engine: &mut Engine, study: &Arc<Study>) {
             Ok(found.map_err(raise)?.0)
         },
     );
+}
+
+fn launch(study: &Study, setups: &[Setup]) -> Answer<Vec<Launched>> {
+    let run = |runner: &Runner, setup: &Setup| {
+        let projection = Arc::new(setup.product.prepare(&setup.options)?);
+        let summary = Arc::new(Summary::new(&setup.product, &projection, runner.run(&projection, &setup.detail)?));
+        Ok(Launched { summary, projection, runner: study.runner.clone(), later: Arc::default() })
+    };
+    let (runs, mut document) = (study.runner.side_by_side(setups, run).map_err(raise)?, study.document());
+    if let Some(Launched { summary, .. }) = runs.first().filter(|_| document.manifests.is_empty()) {
+        document.subtitle = format!("{}; {}", summary.name, summary.extent());
+        document.manifests.push((format!("first run: {}", summary.label()), summary.manifest.clone()));
+    }
+    Ok(runs)
+}
+
+impl Study {
+    /// A script asks many questions of the same few products, so their data are read once.
+    fn questioned(&self, setup: Setup) -> Answer<Arc<Projection>> {
+        const MOST_KEPT: usize = 3;
+        let is_same = |(known, _): &&(Setup, _)| {
+            Arc::ptr_eq(&known.product, &setup.product) && known.options.is_same(&setup.options)
+        };
+        let kept = || self.questioned.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, projection)) = kept().iter().find(is_same) {
+            return Ok(projection.clone());
+        }
+        let (projection, mut kept) = (Arc::new(setup.product.prepare(&setup.options).map_err(raise)?), kept());
+        kept.insert(0, (setup, projection.clone()));
+        kept.truncate(MOST_KEPT);
+        Ok(projection)
+    }
 }
 
 fn register_runs(engine: &mut Engine) {
