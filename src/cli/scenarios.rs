@@ -101,24 +101,14 @@ impl Command {
     pub fn execute(self) -> Outcome<()> {
         match self {
             Command::Generate { product, export, report, common } => {
-                let (product, projection) = common.prepare(&product)?;
-                let set = Set {
-                    name: &product.name,
-                    economy: &projection.economy,
-                    manifest: Some(&projection.manifest),
-                    files: &product.files,
-                };
-                set.publish(Some(&export), &report, common.json).map(drop)
+                publish_of(&product, Some(&export), &report, &common).map(drop)
             }
             Command::Test { product, report, common } => {
-                let (product, projection) = common.prepare(&product)?;
-                let set = Set {
-                    name: &product.name,
-                    economy: &projection.economy,
-                    manifest: Some(&projection.manifest),
-                    files: &product.files,
-                };
-                if set.publish(None, &report, common.json)? { Ok(()) } else { Err(Faults::default()) }
+                if publish_of(&product, None, &report, &common)? {
+                    Ok(())
+                } else {
+                    Err(Faults::default())
+                }
             }
             Command::Import { set: name, export, report, json } => {
                 let files = Arc::new(Files::default());
@@ -191,4 +181,11 @@ impl Set<'_> {
         }
         report.publish(&document, vec![], outputs, printed).map(|()| passes)
     }
+}
+
+/// Publishes the scenarios of a product, and says whether they pass their tests.
+fn publish_of(product: &str, export: Option<&Export>, report: &Report, common: &Common) -> Outcome<bool> {
+    let (product, projection) = common.prepare(product)?;
+    let (economy, manifest) = (&projection.economy, Some(&projection.manifest));
+    Set { name: &product.name, economy, manifest, files: &product.files }.publish(export, report, common.json)
 }

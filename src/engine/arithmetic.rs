@@ -1,7 +1,7 @@
 //! Runs the instructions of a tape on one strip of lanes, with the accumulator in SIMD registers.
 //!
-//! Each formula here gives the bits of its namesake in `model::operation`. The only fused multiply-add is that of a
-//! taint, whose product is exact.
+//! Each formula here gives the value and the faults of its namesake in `model::operation`. The only fused multiply-add
+//! is the one that passes a fault on, whose product is exact.
 
 use super::frame::{Frame, Offsets};
 use crate::compile::instruction::{Code, Instruction, Operand};
@@ -317,7 +317,8 @@ fn instructions<S: Simd, const VECTORS: usize, const IS_SHORT: bool>(
                 cursor.next = code.len() - rest.len();
                 return Some(*argument as usize);
             }
-            _ => {}
+            key!(Copy, false, false) => {}
+            _ => unreachable!("no code takes such operands"),
         }
         if instruction.store.is_used {
             store!(instruction.store, |at, old| held[at]);

@@ -16,6 +16,7 @@ pub struct Grid {
     axes: Vec<Axis>,
     /// The last axis runs fastest.
     cells: Vec<u64>,
+    most_cells: f64,
     /// Once an operand is a fraction, or the operands are too far apart.
     pub is_given_up: bool,
 }
@@ -27,6 +28,10 @@ struct Axis {
 }
 
 impl Grid {
+    pub fn new(most_cells: usize) -> Grid {
+        Grid { most_cells: MOST_CELLS.min(most_cells as f64), ..Grid::default() }
+    }
+
     /// Writes the call's target, and returns one bit for each lane whose result is not known.
     #[inline(always)]
     pub fn read(&self, level: Level, call: &Call, frame: &mut Frame, lanes: usize) -> u64 {
@@ -103,10 +108,10 @@ impl Grid {
         };
         let axes: Vec<Axis> = (0..count).map(wider).collect();
         let size: f64 = axes.iter().map(|axis| axis.length).product();
-        if size > MOST_CELLS {
+        if size > self.most_cells {
             return *self = Grid { is_given_up: true, ..Grid::default() };
         }
-        let old = std::mem::replace(self, Grid { axes, cells: vec![EMPTY; size as usize], is_given_up: false });
+        let old = std::mem::replace(self, Grid { axes, cells: vec![EMPTY; size as usize], ..*self });
         for (position, bits) in old.cells.iter().enumerate().filter(|(_, bits)| **bits != EMPTY) {
             let key = |at: usize| {
                 let stride: f64 = old.axes[at + 1..].iter().map(|axis| axis.length).product();

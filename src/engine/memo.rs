@@ -6,16 +6,19 @@ use std::sync::{Mutex, PoisonError};
 
 const FEWEST_ENTRIES: usize = 64;
 const MOST_CELLS: usize = 1 << 18;
+/// For all the memos of one thread.
+const MOST_CELLS_IN_ALL: usize = 1 << 22;
 /// No arithmetic gives this pattern of bits.
 pub const EMPTY: u64 = u64::MAX;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Memo {
     /// Each entry is its result, then its operands. An entry whose place is taken stands in the next free one.
     cells: Vec<u64>,
     /// One less than the number of entries.
     mask: usize,
     filled: usize,
+    most_cells: usize,
     /// It takes the place of the entries for as long as the operands are small whole numbers.
     pub grid: Grid,
 }
@@ -27,7 +30,7 @@ pub struct Memos(Mutex<Vec<Vec<Memo>>>);
 impl Memos {
     pub fn lend(&self, count: usize) -> Vec<Memo> {
         let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        spare.unwrap_or_else(|| vec![Memo::default(); count])
+        spare.unwrap_or_else(|| vec![Memo::new((MOST_CELLS_IN_ALL / count.max(1)).min(MOST_CELLS)); count])
     }
 
     pub fn take_back(&self, memos: Vec<Memo>) {
@@ -36,6 +39,10 @@ impl Memos {
 }
 
 impl Memo {
+    fn new(most_cells: usize) -> Memo {
+        Memo { cells: vec![], mask: 0, filled: 0, most_cells, grid: Grid::new(most_cells) }
+    }
+
     /// `operand` gives the bits of each of `count` operands.
     #[inline(always)]
     pub fn get(&self, count: usize, operand: impl Fn(usize) -> u64 + Copy) -> Option<f64> {
@@ -71,7 +78,7 @@ impl Memo {
 
     fn make_room(&mut self, count: usize) {
         let entries = (4 * (self.mask + 1)).max(FEWEST_ENTRIES);
-        if entries * (count + 1) > MOST_CELLS && !self.cells.is_empty() {
+        if entries * (count + 1) > self.most_cells && !self.cells.is_empty() {
             self.filled = 0;
             return self.cells.fill(EMPTY);
         }
@@ -90,7 +97,7 @@ mod tests {
 
     #[test]
     fn a_memo_never_gives_a_wrong_value_as_it_grows_and_starts_afresh() {
-        let (mut memo, mut found) = (Memo::default(), 0);
+        let (mut memo, mut found) = (Memo::new(MOST_CELLS), 0);
         let key = |number: u32| move |at: usize| f64::from([number / 300, number % 300][at]).to_bits();
         for number in 0..100_000 {
             assert_eq!(memo.get(2, key(number)), None);

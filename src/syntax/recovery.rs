@@ -204,6 +204,26 @@ fn statement_around(text: &str, position: usize) -> Range<usize> {
     let opens = |start: &usize| is_heading(*start) || starts_statement(line(*start));
     let first = starts.iter().copied().filter(|start| *start <= position).rfind(opens).unwrap_or(0);
     let mut later = starts.iter().copied().filter(|start| *start > position);
-    let last = if is_heading(first) { later.find(|start| is_heading(*start)) } else { later.find(opens) };
-    first..last.unwrap_or(text.len())
+    let declaration_end = later.clone().find(|start| is_heading(*start)).unwrap_or(text.len());
+    if is_heading(first) {
+        return first..declaration_end;
+    }
+    // A statement takes with it the braces that it opens, and leaves one that closes its block.
+    let (end, mut depth) = (later.find(opens).unwrap_or(text.len()), 0);
+    for start in starts.iter().copied().filter(|start| (first..declaration_end).contains(start)) {
+        if start >= end && depth <= 0 {
+            return first..start;
+        }
+        let mut is_quoted = false;
+        for (at, character) in split_comment(line(start)).0.char_indices() {
+            match character {
+                '"' => is_quoted = !is_quoted,
+                '{' if !is_quoted => depth += 1,
+                '}' if !is_quoted && (at == 0 || depth == 0) && start + at > position => return first..start + at,
+                '}' if !is_quoted => depth -= 1,
+                _ => {}
+            }
+        }
+    }
+    first..end
 }
