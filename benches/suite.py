@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import statistics
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,6 +15,7 @@ EURO_RESULTS = ("--only", "best_estimate", "--only", "pvfp", "--only", "pvfp_cen
 SCALED = "scaled_to_reserves"
 # The most that ten times the work may cost, for the time to count as in line with it.
 IN_LINE = 12
+PAIRS = 7
 
 
 def term(bench: Bench) -> None:
@@ -70,7 +72,11 @@ def euro_large(bench: Bench) -> None:
     one_thread = run(5000, 2000, 1)
     if one_thread.results != whole.results:
         raise BenchmarkError("the results depend on the number of threads")
-    bench.at_least("speed of 2 threads over 1", one_thread.process_seconds / whole.process_seconds, 1.8)
+    # The speed of a shared machine drifts, so each run on one thread is paired with the next on two.
+    policies = bench.folder / "5000" / "policies.csv"
+    command: list[Argument] = [bench.avenant_binary, "run", "fund.yaml", "--data", f"policy={policies}"]
+    pairs = [[bench.execute(*command, "--threads", threads).seconds for threads in (1, 2)] for _ in range(PAIRS)]
+    bench.at_least("speed of 2 threads over 1", statistics.median(one / two for one, two in pairs), 1.8)
 
 
 def term_large(bench: Bench) -> None:

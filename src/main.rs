@@ -1,6 +1,6 @@
 //! The `avenant` command.
 
-/// Building a model takes a quarter less time than with the system's allocator.
+/// Building a model makes many small allocations, at which the system's allocator is slower.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

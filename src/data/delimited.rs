@@ -9,6 +9,7 @@ pub(super) fn read(file: &File) -> Result<Sheet, Diagnostic> {
     let stated = text.lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep=")?.bytes().next());
     let delimiter = stated.unwrap_or_else(|| likeliest_delimiter(&text));
     let mut sheet = Sheet::new(file.location.to_string(), Some(delimiter));
+    sheet.reserve_for(&text, delimiter);
     sheet.notes.extend(encoding.map(|encoding| format!("encoded in {encoding}")));
     sheet.notes.extend((delimiter != b',').then(|| format!("separated by {:?}", char::from(delimiter))));
     let (mut reader, mut record) = (records_of(&text, delimiter), csv::StringRecord::new());

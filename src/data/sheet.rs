@@ -34,6 +34,16 @@ impl Sheet {
         Sheet { name, delimiter, ..Sheet::default() }
     }
 
+    /// Makes room for a delimited text, since growing would copy the cells several times.
+    pub(super) fn reserve_for(&mut self, text: &str, delimiter: u8) {
+        let [separators, lines] = [delimiter, b'\n'].map(|mark| text.bytes().filter(|byte| *byte == mark).count());
+        // A file of nothing but separators holds no cell.
+        let filled = text.len().saturating_sub(separators + lines);
+        self.text.reserve(filled);
+        self.cell_ends.reserve((separators + lines + 1).min(filled));
+        self.rows.reserve((lines + 1).min(filled));
+    }
+
     /// The format is told from the content. `sheet` chooses among the sheets of a workbook or the tables of XTbML.
     pub fn read(file: &File, sheet: Option<&str>) -> Result<Sheet, Diagnostic> {
         let start = file.bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&file.bytes);

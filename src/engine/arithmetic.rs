@@ -327,12 +327,12 @@ fn instructions<S: Simd, const VECTORS: usize, const IS_SHORT: bool>(
 }
 
 #[inline(always)]
-fn vector<S: Simd>(simd: S, cells: &[f64], at: usize, has_lanes: bool) -> f64x4<S> {
+pub fn vector<S: Simd>(simd: S, cells: &[f64], at: usize, has_lanes: bool) -> f64x4<S> {
     if has_lanes { f64x4::from_slice(simd, &cells[4 * at..][..4]) } else { f64x4::splat(simd, cells[0]) }
 }
 
 #[inline(always)]
-fn is_within<S: Simd>(simd: S, vector: usize, lanes: usize) -> mask64x4<S> {
+pub fn is_within<S: Simd>(simd: S, vector: usize, lanes: usize) -> mask64x4<S> {
     f64x4::load_array(simd, [0.0, 1.0, 2.0, 3.0]).simd_lt((lanes as i32 - 4 * vector as i32) as f64)
 }
 

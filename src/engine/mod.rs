@@ -40,6 +40,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use sweep::Machine;
 
+/// For each thread, the scenarios whose outputs wait to be handed on in order.
+const SCENARIOS_IN_WAVE: usize = 2048;
+
 /// With few scenarios, lanes are rows.
 pub fn lanes_are_scenarios(scenarios: usize) -> bool {
     scenarios >= 16
@@ -92,7 +95,7 @@ impl Job<'_> {
             let piece = Piece { job: self, program: &program, paths: &*paths, lanes: scenarios.len(), memos: &memos };
             Block { scenarios: scenarios.clone(), outputs: piece.outputs(None) }
         };
-        for wave in blocks.chunks(8 * rayon::current_num_threads()) {
+        for wave in blocks.chunks((SCENARIOS_IN_WAVE / lanes).clamp(2, 64) * rayon::current_num_threads()) {
             let done: Vec<Block> = wave.par_iter().with_max_len(1).map(run_block).collect();
             self.unless_stopped(done)?.into_iter().for_each(&mut sink);
         }

@@ -61,7 +61,7 @@ impl Composed {
 impl Product {
     pub fn prepare(&self, options: &Options) -> Outcome<Projection> {
         let composed = self.compose(options)?;
-        // Curves, scenarios, seeds and the contents of tables leave the model as it is.
+        // Curves, scenarios, seeds and the rows of data files leave the model as it is.
         let parts: Vec<String> = self.parts.iter().map(|part| part.location.to_string()).collect();
         let parameters = composed.sources.iter().filter(|source| source.name.text == book::PARAMETERS);
         let parameters: Vec<String> = parameters.map(|source| source.location.to_string()).collect();

@@ -41,7 +41,9 @@ fn parse<T>(
     rule: Rule,
     build: impl FnOnce(Node) -> Outcome<T>,
 ) -> Outcome<T> {
-    check_nesting(source, text)?;
+    if !source.in_library {
+        check_nesting(source, text)?;
+    }
     stacker::maybe_grow(STACK_NEEDED, 16 * STACK_NEEDED, || match Grammar::parse(rule, text) {
         Ok(mut pairs) => build(Node { pair: pairs.next().ok_or_else(|| error("the text is empty"))?, source, start }),
         Err(_) => Err(Faults(recovery::all_errors(source, text, rule))),
