@@ -12,6 +12,7 @@ mod library;
 #[cfg(unix)]
 mod limits;
 mod outputs;
+mod releases;
 mod running;
 mod scenario_sets;
 mod shards;

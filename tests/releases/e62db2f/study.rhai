@@ -1,0 +1,12 @@
+let book = product("own-fund");
+let base = book.run();
+title("More equity");
+let weights = [0.06, 0.12];
+let runs = weights.map(|weight| book.set("equity_weight", weight)).run();
+table("The value", ["equity", "pvfp"], weights.map(|weight, at| [percent(weight), runs[at].pvfp]));
+line_chart("Reserves", "year", "EUR", base.years, [["reserve", base.by_date("policy.reserve")]]);
+result("gap", runs[1].pvfp - runs[0].pvfp);
+result("first_reserve", book.rows("policy")[0].opening_reserve);
+result("second_value", base.by_row_and_date("policy.old_reserve")[0][9]);
+result("shifted", book.amend("parallel_shift").curve(0.02).scenarios(0).run().pvfp);
+assert(base.pvfp.error > 0.0, "a mean has an error");
