@@ -1,7 +1,7 @@
 format: 1
 description: A synthetic Eurocroissance retirement fund whose savers share one unit value, in real-world scenarios.
 
-rules: [eurocroissance_account, eurocroissance_results]
+rules: [eurocroissance_account, eurocroissance_results, eurocroissance_short_steps]
 amendments: [eurocroissance_solvency]
 main_result: irr
 

@@ -1,7 +1,9 @@
-//! The studies that compute Solvency II many times over. Run them with `cargo test --release --test long`.
+//! The tests that make a great many runs. Run them with `cargo test --release --test long`.
 
 #[path = "../support/mod.rs"]
 mod support;
+
+mod composition;
 
 use support::{Folder, files, shipped_studies};
 

@@ -1,0 +1,3 @@
+extends: three-funds
+amendments: [fund_audit]
+horizon: 20 years
