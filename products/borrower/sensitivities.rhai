@@ -34,9 +34,10 @@ bar_chart("The change in the rate of return", "", "change in IRR (% points)", na
     [["IRR", runs.map(|run| run.irr - base.irr)]]);
 
 let lines = ["death_premiums", "death_claims", "cumulated_capital", "disability_premiums", "disability_claims"];
+let against_base = |run, line| if base[line] == 0 { "" } else { percent(run[line] / base[line]) };
 table("Totals against the central run, and the rate of return",
     ["change", "death premiums", "death claims", "insured capital", "disability premiums", "disability claims", "IRR"],
-    runs.map(|run, at| [names[at]] + lines.map(|line| percent(run[line] / base[line])) + [run.irr]));
+    runs.map(|run, at| [names[at]] + lines.map(|line| against_base.call(run, line)) + [run.irr]));
 
 heading("Where the profit falls");
 text(`Level premiums meet a risk that first grows with age, and then shrinks with the balance. The late peaks come when

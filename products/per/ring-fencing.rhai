@@ -41,7 +41,7 @@ let pooled_run = detailed.call(pooled);
 
 // The key, and the fund's opening balance sheet
 
-let retirement_estimate = sum(pooled_run.by_row("policy_best_estimate").filter(|value, at| is_retirement[at]));
+let retirement_estimate = sum_of(pooled_run.by_row("policy_best_estimate"), is_retirement);
 let method = pooled.extend("rules: [ring_fence_balance_sheet, bond_selection, ring_fence_targets]").scenarios(0)
     .set("retirement_best_estimate", retirement_estimate);
 let known = |name| method.parameter(name);
@@ -73,7 +73,8 @@ let choose = |target| {
     let chosen = if lines.len() <= 16 { best_subset(lines, fitness) }
         else { best_subset(lines, known.call("selection_seed").to_int(), fitness) };
     if chosen.len() == lines.len() { throw "the fund would take every bond: give the bonds in smaller lines"; }
-    let parts = bonds.map(|bond, at| if at in chosen { 1.0 } else { 0.0 });
+    let parts = bonds.map(|bond| 0.0);
+    for at in chosen { parts[at] = 1.0; }
     let selection = aimed.set_rows("bond.chosen_part", parts);
     let sums = [];
     for column in 0..10 { sums.push(sum(chosen.map(|at| lines[at][column]))); }
@@ -89,7 +90,11 @@ let holding_parts = |method| {
 let pooled_fund = given.rows("fund")[0];
 let pooled_contract = given.rows("contract")[0] + #{fund: "general"};
 
-// The two funds' data, for the part of each bond that moves. Cash makes up the fund's book total.
+// Every split gives the policies the same contracts.
+let moved_policies = policies.map(|row, at| row + #{contract: if is_retirement[at] { "per" } else { "general" }});
+let two_contracts = pooled.data("policy", moved_policies);
+
+// The two funds' other data, for the part of each bond that moves. Cash makes up the fund's book total.
 let split_data = |method, parts| {
     let fenced = |name| method.parameter(`fenced_${name}`);
     let cut = |rows, parts, amounts| {
@@ -109,7 +114,6 @@ let split_data = |method, parts| {
     let data = #{
         bond: cut.call(bonds, parts, ["opening_nominal", "opening_book_value"]),
         holding: cut.call(holdings, holding_parts.call(method), ["opening_market_value", "opening_book_value"]),
-        policy: policies.map(|row, at| row + #{contract: if is_retirement[at] { "per" } else { "general" }}),
     };
     let moved = sum((data.bond + data.holding).filter(|line| line.fund == "per").map(|line| line.opening_book_value));
     let pair = |row, taken, own| {
@@ -124,7 +128,7 @@ let split_data = |method, parts| {
     data.contract = pair.call(pooled_contract, #{opening_ppb: fenced.call("ppb")}, #{fund: "per"});
     data
 };
-let fence = |data| holding_data(pooled, data).amend("legal_minimum_by_fund");
+let fence = |data| holding_data(two_contracts, data).amend("legal_minimum_by_fund");
 
 let fair = #{
     target_share: known.call("fenced_bond_part"),
@@ -150,7 +154,8 @@ for (target, at) in targets {
     states.push(state);
 }
 let saved = states[1 + known.call("saved_split").to_int()].data;
-for entity in saved.keys() { save(if entity == "policy" { "policies.csv" } else { `${entity}s.csv` }, saved[entity]); }
+for entity in saved.keys() { save(`${entity}s.csv`, saved[entity]); }
+save("policies.csv", moved_policies);
 let reports_solvency = known.call("reports_solvency");
 if reports_solvency {
     for at in 0..states.len() { states[at].solvency = states[at].book.amend("prudent_leakage").solvency(); }
@@ -164,16 +169,14 @@ let segments = [
     ["retirement", is_retirement],
     ["company", is_retirement.map(|retires| true)],
 ];
-fn total_of(values, members) { sum(values.filter(|value, at| members[at])) }
 fn mean_rate(run, members) {
-    let reserves = total_of(run.by_row("early_reserves"), members);
-    if reserves > 0.0 { total_of(run.by_row("early_credits"), members) / reserves } else { 0.0 }
+    let reserves = sum_of(run.by_row("early_reserves"), members);
+    if reserves > 0.0 { sum_of(run.by_row("early_credits"), members) / reserves } else { 0.0 }
 }
 fn rate_path(run, members, years) {
-    let credits = run.by_row_and_date("gross_credit");
-    let reserves = run.by_row_and_date("policy.reserve_base");
-    years.map(|year, at| total_of(credits.map(|row| row[at]), members)
-        / max(total_of(reserves.map(|row| row[at]), members), 1e-9))
+    let credits = run.by_date("gross_credit", members);
+    let reserves = run.by_date("policy.reserve_base", members);
+    years.map(|year, at| credits[at] / max(reserves[at], 1e-9))
 }
 fn change(state, states, name) { state.solvency[name] - states[state.base].solvency[name] }
 
@@ -220,9 +223,9 @@ if reports_solvency && known.call("reports_notional_scrs") {
         ["split", "general fund", "PER fund", "own funds disallowed", "solvency ratio"],
         splits.map(|state| {
             let funds = ["general", "per"].map(|id| {
-                let own = #{};
+                let own = #{policy: moved_policies.filter(|row| row.contract == id)};
                 for entity in state.data.keys() {
-                    let key = if entity == "fund" { "id" } else if entity == "policy" { "contract" } else { "fund" };
+                    let key = if entity == "fund" { "id" } else { "fund" };
                     own[entity] = state.data[entity].filter(|row| row[key] == id);
                 }
                 let alone = fence.call(own).amend("prudent_leakage").solvency();
@@ -256,22 +259,31 @@ let gains = changed.map(|state| {
     let before = states[state.base].run.by_row("policyholder_value");
     state.run.by_row("policyholder_value").map(|value, at| value - before[at])
 });
-let parties = segments.extract(0, 2).map(|segment| [segment[0], gains.map(|gain| total_of(gain, segment[1]))]);
+let parties = segments.extract(0, 2).map(|segment| [segment[0], gains.map(|gain| sum_of(gain, segment[1]))]);
 parties.push(["shareholder", changed.map(|state| profit_change.call(state).value)]);
 bar_chart("Who gains, before tax", "step", "EUR", changed.map(|state| state.name), parties);
 for party in parties {
     for (state, at) in changed { result(`${state.key}_${party[0]}_gain`, money(party[1][at])); }
 }
 // The largest policies, where there are many.
-let shown = policies.map(|policy, at| at);
-shown.sort(|first, second| sign(policies[second].opening_reserve - policies[first].opening_reserve));
+let sizes = policies.map(|policy| policy.opening_reserve);
+let ranked = sizes;
+ranked.sort();
+let least_shown = ranked[max(ranked.len() - 20, 0)];
+let shown = [];
+for (size, at) in sizes { if size >= least_shown { shown.push(at); } }
+shown.sort(|first, second| sign(sizes[second] - sizes[first]));
 shown.truncate(20);
 let step_names = changed.map(|state| state.name);
 table("Who gains: the change in the value of each policy's benefits", ["policy", "plan"] + step_names,
     shown.map(|at| [policies[at].id, policies[at].plan] + gains.map(|gain| euros(gain[at]))));
+let shown_rates = states.map(|state| {
+    let credits = state.run.by_row("early_credits");
+    let reserves = state.run.by_row("early_reserves");
+    shown.map(|at| percent(if reserves[at] > 0.0 { credits[at] / reserves[at] } else { 0.0 }))
+});
 table("The mean rate credited to each policy", ["policy"] + states.map(|state| state.name),
-    shown.map(|at| [policies[at].id]
-        + states.map(|state| percent(mean_rate(state.run, is_retirement.map(|row, other| other == at))))));
+    shown.map(|at, rank| [policies[at].id] + shown_rates.map(|rates| rates[rank])));
 
 heading("The split");
 for (state, at) in splits {
@@ -342,7 +354,7 @@ let variants = [
     ["Rates 0.3 point lower", shifted.call(pooled, -30), shifted.call(third.book, -30)],
     ["Rates 0.5 point higher", shifted.call(pooled, 50), shifted.call(third.book, 50)],
     ["No guaranteed rate", pooled.amend(unguaranteed), third.book.amend(unguaranteed)],
-    ["One legal minimum for the company", pooled, holding_data(pooled, third.data)],
+    ["One legal minimum for the company", pooled, holding_data(two_contracts, third.data)],
     ["A quarter more PPB in the fund", pooled, fence.call(split_data.call(richer, third.parts))],
     [`PPB and capitalisation reserve split by ${if known.call("splits_by_reserves") { "the key" } else { "reserves" }}`,
         pooled, fence.call(split_data.call(by_reserves, third.parts))],

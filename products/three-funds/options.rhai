@@ -106,7 +106,8 @@ text("The closed form prices a floorlet on each year's forward rate. It knows no
 let fund_of = #{};
 for row in book.rows("contract") { fund_of[row.id] = row.fund; }
 let owners = book.rows("policy").map(|row| fund_of[row.contract]);
-let by_fund = |values| funds.map(|fund| sum(values.filter(|value, at| owners[at] == fund)));
+let members = funds.map(|fund| owners.map(|owner| owner == fund));
+let by_fund = |values| members.map(|own| sum_of(values, own));
 let kept = 1.0 - book.parameter("tax_rate");
 let methods = [
     ["Scenarios", fund_costs.map(|cost| cost / kept)],

@@ -47,6 +47,7 @@ impl Arguments {
         let mut warnings = projection.warnings.clone();
         warnings.extend(projection.check_economy(&plan)?);
         if let Some(stage) = self.show {
+            console::warn(&warnings);
             return console::print(&show(stage, &product, &projection, &plan));
         }
         warnings.extend(projection.check_inputs()?);
@@ -65,7 +66,7 @@ impl Arguments {
 
     fn rule_file(&self, location: &Location) -> Outcome<()> {
         let files = std::sync::Arc::new(Files::default());
-        let diagnostics = inspect::inspect(location, &files).diagnostics;
+        let inspect::Inspection { diagnostics, is_incomplete, .. } = inspect::inspect(location, &files);
         if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
             return Err(Faults(diagnostics));
         }
@@ -73,6 +74,7 @@ impl Arguments {
         match self.show {
             Some(_) => console::print(&syntax(&*files.rules(location)?)),
             None if self.common.json => console::print_json(&json!({"warnings": json::warnings(&diagnostics)})),
+            None if is_incomplete => console::print(&format!("{location} could be checked only in part\n")),
             None => console::print(&format!("{location} is sound\n")),
         }
     }

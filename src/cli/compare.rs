@@ -46,6 +46,7 @@ impl Arguments {
     }
 
     pub fn execute(self) -> Outcome<()> {
+        self.report.try_paths()?;
         self.common.start_threads()?;
         let (files, options, runner) = (Files::for_many_runs(), self.common.options(), runner(self.solvency));
         let side = |name: &str| match Location::here().join(name) {
@@ -53,6 +54,7 @@ impl Arguments {
                 if self.solvency || serde_json::json!(options) != serde_json::json!({}) {
                     runner.warn(warning(format!("{name} is a saved run, so the run options do not apply to it")));
                 }
+                crate::report::folder::warnings(folder.path()).into_iter().for_each(|warning| runner.warn(warning));
                 Ok(Side::saved(Summary::read(&folder)?))
             }
             _ => Side::run(&runner, (&Product::load(name, files.clone())?, &options), !self.by.is_empty()),

@@ -3,7 +3,8 @@
 use super::common::Common;
 use super::console;
 use super::publish::sparing;
-use crate::report::html;
+use crate::report::output::try_file;
+use crate::report::{html, json};
 use crate::study::outline::outline;
 use crate::syntax::diagnostic::Outcome;
 use std::io::IsTerminal;
@@ -22,10 +23,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
+        self.out.as_deref().map(try_file).transpose()?;
         let (product, projection) = self.common.prepare(&self.product)?;
-        let outline = outline(&product, &projection)?;
-        let page =
-            if self.common.json { format!("{:#}\n", serde_json::json!(outline)) } else { html::product(&outline)? };
+        console::warn(&projection.warnings);
+        let outline = json::with_warnings(&outline(&product, &projection)?, &projection.warnings);
+        let page = if self.common.json { json::text(&outline) } else { html::product(&outline)? };
         let usual = Some(PathBuf::from(format!("{}.html", product.name)))
             .filter(|path| std::io::stdout().is_terminal() && !path.exists() && !self.common.json);
         let Some(path) = self.out.or(usual) else { return console::print(&page) };

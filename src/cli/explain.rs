@@ -3,7 +3,7 @@
 use super::common::Common;
 use super::console;
 use crate::product::explain::Question;
-use crate::report::terminal;
+use crate::report::{json, terminal};
 use crate::syntax::diagnostic::Outcome;
 
 #[derive(clap::Args)]
@@ -38,9 +38,10 @@ impl Arguments {
             step: self.step,
             depth: self.depth.into(),
         };
+        console::warn(&projection.warnings);
         let node = projection.explain(&question)?;
         if self.common.json {
-            console::print_json(&serde_json::json!(node))
+            console::print_json(&json::with_warnings(&node, &projection.warnings))
         } else {
             console::print(&terminal::explanation(&node))
         }

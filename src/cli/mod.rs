@@ -16,6 +16,7 @@ mod rerun;
 mod run;
 mod scenarios;
 mod shards;
+mod signals;
 mod study;
 mod sweep;
 mod test;
@@ -101,8 +102,7 @@ impl CommandLine {
 ///
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    // A program that has its own handler keeps it.
-    _ = ctrlc::try_set_handler(|| crate::report::output::abandon());
+    signals::watch();
     parse_and_execute(arguments).unwrap_or_else(|usage| {
         _ = usage.print();
         if usage.use_stderr() { 2 } else { 0 }

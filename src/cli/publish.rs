@@ -3,7 +3,7 @@
 use super::console;
 use crate::data::Location;
 use crate::product::Files;
-use crate::report::output::Outputs;
+use crate::report::output::{Outputs, try_file};
 use crate::report::{html, json, workbook};
 use crate::study::{Document, Runner};
 use crate::syntax::diagnostic::{Diagnostic, Outcome};
@@ -34,6 +34,11 @@ pub enum Printed {
 }
 
 impl Report {
+    /// Refuses a report that could not be written, before the work is done.
+    pub fn try_paths(&self) -> Result<(), Diagnostic> {
+        self.paths.iter().try_for_each(|path| try_file(path))
+    }
+
     pub fn add(&self, document: &Document, warnings: &[Diagnostic], outputs: &mut Outputs) -> Result<(), Diagnostic> {
         self.paths.iter().try_for_each(|path| match Location::Disk(path.clone()).has_extension(&["xlsx"]) {
             true => outputs.add_text(path, workbook::report(document, warnings)?),
@@ -53,10 +58,7 @@ impl Report {
         self.add(document, &warnings, &mut outputs)?;
         outputs.commit()?;
         match printed {
-            Printed::Json(mut value) => {
-                value["warnings"] = json::warnings(&warnings);
-                console::print_json(&value)
-            }
+            Printed::Json(value) => console::print_json(&json::with_warnings(&value, &warnings)),
             Printed::Text(text) => console::print(&text),
         }
     }

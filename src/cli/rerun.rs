@@ -51,6 +51,7 @@ pub fn restore(manifest: &Manifest) -> Outcome<(Product, Projection)> {
 
 impl Arguments {
     pub fn execute(mut self) -> Outcome<()> {
+        self.written.try_paths()?;
         let path = if self.saved.is_dir() { self.saved.join(folder::SUMMARY) } else { self.saved.clone() };
         let saved: Saved =
             serde_json::from_str(&Location::Disk(path.clone()).read()?.source()?.text).map_err(|cause| {

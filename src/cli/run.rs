@@ -4,6 +4,7 @@ use super::common::Common;
 use super::publish::{self, Report};
 use super::{console, profile, shards};
 use crate::product::{Detail, Product, Projection, Run, Share};
+use crate::report::output::try_folder;
 use crate::report::tables::Format;
 use crate::report::{folder, json, terminal};
 use crate::study::Summary;
@@ -54,6 +55,7 @@ pub struct Written {
 
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
+        self.written.try_paths()?;
         let started = profile::clock();
         let (product, mut projection) = self.common.prepare(&self.product)?;
         let loading = profile::clock() - started;
@@ -76,6 +78,11 @@ impl Arguments {
 }
 
 impl Written {
+    pub fn try_paths(&self) -> Outcome<()> {
+        self.out.as_deref().map(try_folder).transpose()?;
+        Ok(self.report.try_paths()?)
+    }
+
     pub fn publish(
         &self,
         product: &Product,

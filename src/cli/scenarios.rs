@@ -5,11 +5,12 @@ use super::publish::{Printed, Report, printed, sparing};
 use crate::data::Location;
 use crate::economy::{Economy, Generator, RateModel};
 use crate::product::{Files, Manifest, scenario_set};
+use crate::report::output::{try_file, try_folder};
 use crate::report::scenario_files::Columns;
 use crate::study::Document;
 use crate::study::scenarios::{IndexQuote, calibration, describe_paths, describe_tests, verdicts};
 use crate::study::sweep::number;
-use crate::syntax::diagnostic::{Faults, Outcome, counted};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -97,8 +98,24 @@ fn index_quote(text: &str) -> Result<IndexQuote, String> {
         .ok_or("write, for example, equity_index,10,18%".into())
 }
 
+impl Export {
+    fn try_path(&self) -> Result<(), Diagnostic> {
+        self.out.as_deref().map_or(Ok(()), if self.layout == "wide" { try_folder } else { try_file })
+    }
+}
+
 impl Command {
+    fn try_paths(&self) -> Result<(), Diagnostic> {
+        match self {
+            Command::Generate { export, report, .. } | Command::Import { export, report, .. } => {
+                export.try_path().and_then(|()| report.try_paths())
+            }
+            Command::Test { report, .. } | Command::Calibrate { report, .. } => report.try_paths(),
+        }
+    }
+
     pub fn execute(self) -> Outcome<()> {
+        self.try_paths()?;
         match self {
             Command::Generate { product, export, report, common } => {
                 publish_of(&product, Some(&export), &report, &common).map(drop)
@@ -125,16 +142,17 @@ impl Command {
                     antithetic: false,
                 };
                 let economy = Economy { generator, scenarios: set.scenarios, stored: Some(set), draws: vec![] };
-                Set { name: &name, economy: &economy, manifest: None, files: &files }
+                Set { name: &name, economy: &economy, manifest: None, files: &files, warnings: &[] }
                     .publish(Some(&export), &report, json)
                     .map(drop)
             }
             Command::Calibrate { product, swaptions, mean_reversion, option, report, common } => {
                 let (product, projection) = common.prepare(&product)?;
                 let sheet = product.files.sheet(&Location::here().join(&swaptions), None)?;
-                let mut document = calibration(&projection.economy, &sheet, mean_reversion, &option)?;
+                let (mut document, at_bound) = calibration(&projection.economy, &sheet, mean_reversion, &option)?;
                 document.manifests.push((product.name.clone(), projection.manifest));
-                report.publish(&document, vec![], sparing(&product.files), printed(&document, common.json))
+                let warnings = projection.warnings.into_iter().chain(at_bound).collect();
+                report.publish(&document, warnings, sparing(&product.files), printed(&document, common.json))
             }
         }
     }
@@ -145,6 +163,7 @@ struct Set<'a> {
     economy: &'a Economy,
     manifest: Option<&'a Manifest>,
     files: &'a Files,
+    warnings: &'a [Diagnostic],
 }
 
 impl Set<'_> {
@@ -179,7 +198,7 @@ impl Set<'_> {
         if let Printed::Json(value) = &mut printed {
             value["passed"] = passes.into();
         }
-        report.publish(&document, vec![], outputs, printed).map(|()| passes)
+        report.publish(&document, self.warnings.to_vec(), outputs, printed).map(|()| passes)
     }
 }
 
@@ -187,5 +206,9 @@ impl Set<'_> {
 fn publish_of(product: &str, export: Option<&Export>, report: &Report, common: &Common) -> Outcome<bool> {
     let (product, projection) = common.prepare(product)?;
     let (economy, manifest) = (&projection.economy, Some(&projection.manifest));
-    Set { name: &product.name, economy, manifest, files: &product.files }.publish(export, report, common.json)
+    Set { name: &product.name, economy, manifest, files: &product.files, warnings: &projection.warnings }.publish(
+        export,
+        report,
+        common.json,
+    )
 }

@@ -27,6 +27,7 @@ fn read(location: &Location) -> Result<(String, Shard), Diagnostic> {
 }
 
 pub fn run(product: &Product, projection: &Projection, detail: &Detail, share: Share, out: &Path) -> Outcome<()> {
+    console::warn(&projection.warnings);
     let path = out.join(format!("{}-of-{}.{EXTENSION}", share.number, share.count));
     if let Ok((name, earlier)) = read(&Location::Disk(path.clone())) {
         let other_share = (earlier.share != share).then(|| format!("it is shard {}", earlier.share));
@@ -46,6 +47,7 @@ pub fn run(product: &Product, projection: &Projection, detail: &Detail, share: S
 
 impl Merge {
     pub fn execute(mut self) -> Outcome<()> {
+        self.written.try_paths()?;
         let files = self.shards.iter().flat_map(|path| match Location::Disk(path.clone()) {
             folder if path.is_dir() => {
                 folder.files().into_iter().filter(|file| file.has_extension(&[EXTENSION])).collect()

@@ -4,6 +4,7 @@ use super::common::Common;
 use super::publish::{Report, printed, runner, sparing};
 use crate::data::Location;
 use crate::product::{Files, Product};
+use crate::report::output::try_folder;
 use crate::study::{SOLVENCY_STUDY, script};
 use crate::syntax::diagnostic::{Outcome, listed, warning};
 use std::path::PathBuf;
@@ -49,6 +50,8 @@ impl Solvency {
 
 impl Script {
     pub fn execute(self) -> Outcome<()> {
+        self.report.try_paths()?;
+        self.out.as_deref().map(try_folder).transpose()?;
         self.common.start_threads()?;
         let (files, runner, own) = (Files::for_many_runs(), runner(false), Location::here().join(&self.file));
         let built_in = Location::BuiltIn(format!("products/{}", self.file.trim_start_matches("products/")));

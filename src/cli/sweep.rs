@@ -49,6 +49,7 @@ impl Arguments {
     }
 
     pub fn execute(self) -> Outcome<()> {
+        self.report.try_paths()?;
         let (product, options, runner) =
             (self.common.load(&self.product)?, self.common.options(), runner(self.solvency));
         let (document, printed) = match self.goal.as_ref().zip(self.bounds()) {

@@ -30,8 +30,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
-        let (suite, coverage) = (Suite::find(&self.path, &Arc::default())?, Coverage::default());
+        let files = Arc::default();
+        let (suite, coverage) = (Suite::find(&self.path, &files)?, Coverage::default());
         let mut verdicts = suite.run(self.only.as_deref().unwrap_or_default(), &coverage)?;
+        let warnings = files.warnings();
+        console::warn(&warnings);
         if verdicts.is_empty() {
             return Err(error(format!("no test or product was found in {}", self.path))
                 .hint("write a `test` block in an .avn file")
@@ -59,7 +62,8 @@ impl Arguments {
             let missed = report.map(|report| {
                 Vec::from_iter(report.missed.iter().map(|(span, what)| json!({"place": span.place(), "what": what})))
             });
-            console::print_json(&json!({"tests": Vec::from_iter(verdicts.iter().map(entry)), "not_reached": missed}))?;
+            let printed = json!({"tests": Vec::from_iter(verdicts.iter().map(entry)), "not_reached": missed});
+            console::print_json(&crate::report::json::with_warnings(&printed, &warnings))?;
         } else {
             console::print(&format!("{text}\n{} passed, {failed} failed\n", verdicts.len() - failed))?;
         }

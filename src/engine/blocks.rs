@@ -15,6 +15,8 @@ const OWN_OVER_SHARED: usize = 16;
 const CALL_COST: usize = 8;
 const COMFORTABLE_CELLS: usize = 32 << 20;
 const MOST_CELLS: usize = 1 << 30;
+/// Less memory than this is taken without asking how much is left.
+const FEW_BYTES: usize = 64 << 20;
 
 pub fn lanes(program: &Program, inputs: &Inputs, scenarios: usize, asked: Option<usize>) -> Result<usize, Diagnostic> {
     let [shared, own] = [false, true].map(|by_scenario| work(program, inputs, by_scenario));
@@ -32,6 +34,43 @@ pub fn lanes(program: &Program, inputs: &Inputs, scenarios: usize, asked: Option
         return Err(fault.hint("shorten the horizon or the ranges of indices, or group the rows into model points"));
     }
     Ok(lanes)
+}
+
+/// Makes blocks smaller until those that run at once fit in the memory that is left.
+pub fn within_memory(
+    program: &Program,
+    inputs: &Inputs,
+    scenarios: usize,
+    mut lanes: usize,
+    room: fn() -> Option<usize>,
+) -> Result<usize, Diagnostic> {
+    let bytes = |lanes: usize| {
+        let block = Frame::cells(program, inputs, lanes) + lanes * output_cells(program, inputs);
+        block * scenarios.div_ceil(lanes).min(rayon::current_num_threads()) * size_of::<f64>()
+    };
+    let Some(room) = (bytes(lanes) > FEW_BYTES).then(room).flatten() else { return Ok(lanes) };
+    while lanes > 1 && bytes(lanes) > room {
+        lanes = if lanes > STRIP { (lanes / 2).next_multiple_of(STRIP) } else { lanes / 2 };
+    }
+    if bytes(lanes) > room {
+        let [needed, left] = [bytes(lanes), room].map(|bytes| bytes as f64 / 1e9);
+        let fault = error(format!("this run needs {needed:.1} GB of memory, and {left:.1} GB are left"));
+        return Err(fault.hint("allow it more memory, use fewer `--threads`, shorten the horizon or group the rows"));
+    }
+    Ok(lanes)
+}
+
+/// The blocks whose outputs one thread may hold before they are handed on.
+pub fn most_waiting(program: &Program, inputs: &Inputs, lanes: usize) -> usize {
+    (FEW_BYTES / size_of::<f64>() / (lanes * output_cells(program, inputs)).max(1)).max(1)
+}
+
+/// The cells that one scenario gives back.
+fn output_cells(program: &Program, inputs: &Inputs) -> usize {
+    let cells = |(location, entity): &(usize, usize)| {
+        inputs.rows[*entity].len() * if program.slots[*location].all_dates { inputs.last_step } else { 1 }
+    };
+    program.outputs.iter().map(cells).sum()
 }
 
 /// Roughly the instructions that one step runs, for one strip of scenarios or for what they share.

@@ -73,6 +73,8 @@ pub struct Job<'a> {
     pub plan: &'a Plan,
     pub inputs: &'a Inputs,
     pub tuning: &'a Tuning,
+    /// The bytes of memory that are left, if that is known.
+    pub room: fn() -> Option<usize>,
 }
 
 impl Job<'_> {
@@ -95,7 +97,8 @@ impl Job<'_> {
             let piece = Piece { job: self, program: &program, paths: &*paths, lanes: scenarios.len(), memos: &memos };
             Block { scenarios: scenarios.clone(), outputs: piece.outputs(None) }
         };
-        for wave in blocks.chunks((SCENARIOS_IN_WAVE / lanes).clamp(2, 64) * rayon::current_num_threads()) {
+        let in_wave = (SCENARIOS_IN_WAVE / lanes).clamp(2, 64).min(blocks::most_waiting(&program, self.inputs, lanes));
+        for wave in blocks.chunks(in_wave * rayon::current_num_threads()) {
             let done: Vec<Block> = wave.par_iter().with_max_len(1).map(run_block).collect();
             self.unless_stopped(done)?.into_iter().for_each(&mut sink);
         }
@@ -145,6 +148,7 @@ impl Job<'_> {
     fn program(&self, count: usize) -> Result<(Program, usize), Diagnostic> {
         let program = self.plan.assemble(self.model, &self.inputs.counts(), lanes_are_scenarios(count));
         let lanes = blocks::lanes(&program, self.inputs, count, self.tuning.block_size)?;
+        let lanes = blocks::within_memory(&program, self.inputs, count, lanes, self.room)?;
         Ok((program, lanes))
     }
 }

@@ -56,7 +56,7 @@ fn of_data(model: &Model, inputs: &Inputs, id: TermId) -> Option<Vec<f64>> {
     let plan =
         Plan::new(model, &[Request { subject: Subject::Term(id), entity: to, by_row: true, by_date: false }]).ok()?;
     let mut unbuilt = inputs.tables.len()..model.tables.len() + model.tabulated.len();
-    let job = Job { model, plan: &plan, inputs, tuning: &Tuning::default() };
+    let job = Job { model, plan: &plan, inputs, tuning: &Tuning::default(), room: || None };
     if unbuilt.any(|table| plan.reads_table(table)) { None } else { job.run_one(&NoEconomy).ok()?.pop() }
 }
 
@@ -73,7 +73,9 @@ impl Paths for NoEconomy {
 }
 
 fn run(model: &Model, inputs: &Inputs, paths: &dyn Paths, requests: &[Request]) -> Option<Vec<Vec<f64>>> {
-    Job { model, plan: &Plan::new(model, requests).ok()?, inputs, tuning: &Tuning::default() }.run_one(paths).ok()
+    Job { model, plan: &Plan::new(model, requests).ok()?, inputs, tuning: &Tuning::default(), room: || None }
+        .run_one(paths)
+        .ok()
 }
 
 impl LargeSums {

@@ -2,16 +2,22 @@
 
 mod answers;
 mod positions;
+mod watch;
 
 use crate::data::Location;
-use crate::product::Files;
 use crate::product::inspect::{Inspection, inspect};
+use crate::product::{Files, PRODUCT_FILE};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error};
 use crate::syntax::source::Source;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// How often the files that were read are looked at, while the editor is silent.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
 
 /// An open file, with the last check of it in which its names could be resolved.
 struct Buffer {
@@ -25,6 +31,8 @@ struct Server {
     buffers: BTreeMap<String, Buffer>,
     /// Where built-in files are written when an editor jumps to one.
     extracted: Option<tempfile::TempDir>,
+    watch: watch::Watch,
+    is_shut_down: bool,
 }
 
 pub fn serve() -> Outcome<()> {
@@ -39,27 +47,58 @@ pub fn serve() -> Outcome<()> {
         "completionProvider": {"triggerCharacters": ["."]},
         "documentFormattingProvider": true,
     });
-    connection.initialize(capabilities).map_err(|cause| broken(&cause))?;
+    let client = connection.initialize(capabilities).map_err(|cause| broken(&cause))?;
+    let send = |message: Message| connection.sender.send(message).map_err(|cause| broken(&cause));
+    if client["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
+        send(request_to_watch())?;
+    }
     let mut server = Server::default();
-    for message in &connection.receiver {
-        let replies = match message {
-            Message::Request(request) if connection.handle_shutdown(&request).map_err(|cause| broken(&cause))? => break,
-            Message::Request(request) => vec![server.answer(request).into()],
-            Message::Notification(notification) if notification.method == "exit" => break,
-            Message::Notification(notification) => server.note(&notification),
-            Message::Response(_) => vec![],
+    loop {
+        let replies = match connection.receiver.recv_timeout(BETWEEN_LOOKS) {
+            Ok(Message::Request(request)) => vec![server.answer(request).into()],
+            Ok(Message::Notification(notification)) if notification.method == "exit" => break,
+            Err(silence) if silence.is_disconnected() => break,
+            Ok(Message::Notification(notification)) if !server.is_shut_down => server.note(&notification),
+            Err(_) if !server.is_shut_down && server.watch.look() => server.check_all(),
+            _ => vec![],
         };
-        replies.into_iter().try_for_each(|reply| connection.sender.send(reply).map_err(|cause| broken(&cause)))?;
+        replies.into_iter().try_for_each(send)?;
     }
     drop(connection);
-    Ok(threads.join().map_err(|cause| broken(&cause))?)
+    threads.join().map_err(|cause| broken(&cause))?;
+    if server.is_shut_down { Ok(()) } else { Err(error("the editor left without asking for `shutdown`").into()) }
+}
+
+fn request_to_watch() -> Message {
+    let options = json!({"watchers": [{"globPattern": "**/*.{avn,yaml,yml}"}]});
+    let registration = json!({"id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options});
+    Request::new(0.into(), "client/registerCapability".into(), json!({"registrations": [registration]})).into()
+}
+
+/// The copy is read-only, since an edit to it would be lost.
+fn extract(copy: &Path, text: &str) -> std::io::Result<()> {
+    if copy.is_file() {
+        return Ok(());
+    }
+    std::fs::create_dir_all(copy.parent().unwrap_or(copy))?;
+    std::fs::write(copy, text)?;
+    let mut permissions = copy.metadata()?.permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(copy, permissions)
 }
 
 impl Server {
     fn answer(&mut self, request: Request) -> Response {
+        if self.is_shut_down {
+            return Response::new_err(request.id, ErrorCode::InvalidRequest as i32, "the server has shut down".into());
+        }
         let buffer = self.buffers.get(request.params["textDocument"]["uri"].as_str().unwrap_or_default());
         let place = buffer.map(|buffer| (buffer, positions::offset(&buffer.source.text, &request.params["position"])));
         let answer = match request.method.as_str() {
+            "shutdown" => {
+                self.is_shut_down = true;
+                None
+            }
             "textDocument/hover" => place.and_then(|(buffer, offset)| answers::hover(buffer, offset)),
             "textDocument/completion" => place.map(|(buffer, offset)| answers::completion(buffer, offset)),
             "textDocument/formatting" => buffer.and_then(answers::formatting),
@@ -88,17 +127,13 @@ impl Server {
                     .take()
                     .or_else(|| tempfile::Builder::new().prefix("avenant-library-").tempdir().ok());
                 let copy = self.extracted.as_ref()?.path().join(path);
-                std::fs::create_dir_all(copy.parent()?)
-                    .and_then(|()| std::fs::write(&copy, &source.text))
-                    .ok()
-                    .map(|()| copy)?
+                extract(&copy, &source.text).ok().map(|()| copy)?
             }
             other => std::path::absolute(other.path()).ok()?,
         };
         url::Url::from_file_path(path).ok().map(String::from)
     }
 
-    /// Any change may mend or break the other open files, so all are checked again.
     fn note(&mut self, Notification { method, params }: &Notification) -> Vec<Message> {
         let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
         let changed =
@@ -115,9 +150,17 @@ impl Server {
                 );
             }
             ("textDocument/didClose", _) => messages.extend(self.buffers.remove(uri).map(|_| published(uri, vec![]))),
-            ("textDocument/didSave", _) => {}
+            ("textDocument/didSave" | "workspace/didChangeWatchedFiles", _) => {}
             _ => return messages,
         }
+        self.watch.look();
+        messages.extend(self.check_all());
+        messages
+    }
+
+    /// Any change may mend or break the other open files, so all are checked again.
+    fn check_all(&mut self) -> Vec<Message> {
+        let mut messages = vec![];
         let files = Arc::new(Files::with_unsaved(
             self.buffers.values().map(|buffer| (buffer.location.clone(), buffer.source.clone())).collect(),
         ));
@@ -140,6 +183,8 @@ impl Server {
             }
             buffer.inspection = inspection;
         }
+        let folders = self.buffers.values().map(|buffer| buffer.location.folder());
+        self.watch.follow(folders.flat_map(|folder| [folder.join(PRODUCT_FILE), folder]).chain(files.all_read()));
         messages
     }
 }

@@ -3,7 +3,7 @@
 use crate::data::{self, File, Location, Sheet};
 use crate::economy::{PathBlock, ScenarioSet};
 use crate::model::Model;
-use crate::syntax::diagnostic::Outcome;
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome};
 use crate::syntax::source::Source;
 use crate::syntax::{ast, parse_file};
 use std::collections::HashMap;
@@ -24,6 +24,7 @@ pub struct Files {
     scenarios: Cache<String, Arc<PathBlock>>,
     models: Cache<String, Arc<Model>>,
     pub(super) sets: Cache<Location, (Arc<ScenarioSet>, Vec<Location>)>,
+    warnings: Mutex<Faults>,
     hashes: Cache<Location, String>,
     rules: Cache<Location, Arc<ast::File>>,
     sheets: Cache<(Location, Option<String>), Arc<Sheet>>,
@@ -94,6 +95,31 @@ impl Files {
             Some((_, source)) => Ok(source.clone()),
             None => Ok(self.read(location)?.source()?),
         }
+    }
+
+    /// The rule files in the folder of a file, saved or not.
+    pub fn rules_beside(&self, location: &Location) -> Vec<Location> {
+        if matches!(location, Location::Memory(..)) {
+            return vec![];
+        }
+        let folder = location.folder();
+        let mut files = folder.files();
+        let unsaved = self.unsaved.iter().map(|(file, _)| file);
+        files.extend(unsaved.filter(|file| file.folder() == folder && !file.is_file()).cloned());
+        files.retain(|file| file.has_extension(&["avn"]));
+        files
+    }
+
+    pub(super) fn keep_warning(&self, warning: &Diagnostic) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning.clone());
+    }
+
+    /// What reading the data has warned of, in all the runs so far.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).0.clone();
+        // Runs that are made side by side end in any order.
+        warnings.sort_by(|first, second| first.message.cmp(&second.message));
+        warnings
     }
 
     pub fn rules(&self, location: &Location) -> Outcome<Arc<ast::File>> {

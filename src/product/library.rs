@@ -1,7 +1,7 @@
 //! The rules and products that are built into the binary.
 
-use super::PRODUCT_FILE;
-use crate::data::built_in_files;
+use super::{Files, PRODUCT_FILE};
+use crate::data::{Location, built_in_files};
 use crate::model::Library;
 use crate::syntax::diagnostic::Outcome;
 use crate::syntax::parse_file;
@@ -29,6 +29,54 @@ fn library(is_sound: bool) -> Outcome<Library> {
         }
     }
     Ok(library)
+}
+
+/// A file of the built-in library as an editor has it: in a checkout of the project, or copied out to be read.
+pub struct LibraryFile {
+    /// Its path from the root of the project.
+    path: String,
+    checkout: Option<Location>,
+}
+
+impl LibraryFile {
+    pub fn recognise(location: &Location, text: &str) -> Option<LibraryFile> {
+        let whole = match location {
+            Location::Disk(path) => std::path::absolute(path).ok()?,
+            other => other.path().to_owned(),
+        };
+        let root = whole.ancestors().find(|folder| folder.ends_with("rules"))?.parent()?;
+        let path = whole.strip_prefix(root).ok()?.to_string_lossy().replace('\\', "/");
+        let checkout = Some(Location::Disk(root.to_owned()))
+            .filter(|root| matches!(location, Location::Disk(_)) && root.join("Cargo.toml").is_file())
+            .filter(|root| root.join("rules/std/projection.avn").is_file());
+        let is_known = checkout.is_some() || is_built_in(&path, text);
+        (is_known && !path.ends_with(TEST_FILE_END)).then_some(LibraryFile { path, checkout })
+    }
+
+    /// The library without this file. The faults of another file are its own, and show when it is checked.
+    pub fn others(&self, files: &Files) -> Library {
+        let root = self.checkout.clone().unwrap_or(Location::BuiltIn(String::new()));
+        let mut library = Library::default();
+        for location in root.join("rules").files_below() {
+            let path = location.path().strip_prefix(root.path()).unwrap_or(location.path());
+            let path = path.to_string_lossy().replace('\\', "/");
+            if path == self.path || !path.ends_with(".avn") || path.ends_with(TEST_FILE_END) {
+                continue;
+            }
+            let Ok(source) = files.source(&location) else { continue };
+            let source = Source::library(&source.name, &source.text);
+            if is_built_in(&path, &source.text) {
+                library.defer(&source);
+            } else if let Ok(file) = parse_file(&source) {
+                _ = library.add(&file);
+            }
+        }
+        library
+    }
+}
+
+fn is_built_in(path: &str, text: &str) -> bool {
+    built_in_files().iter().any(|(known, bytes)| known == path && **bytes == *text.as_bytes())
 }
 
 pub fn built_in_products() -> Vec<String> {

@@ -15,6 +15,7 @@ mod gather;
 pub mod inspect;
 mod library;
 mod manifest;
+pub mod memory;
 mod options;
 mod prepare;
 #[cfg(test)]
@@ -97,9 +98,7 @@ impl Product {
         let mut product =
             Product { name: parts.last().map(Part::name).unwrap_or_default(), parts, rule_files: vec![], files };
         let listed = product.parts.iter().flat_map(|part| {
-            let beside =
-                if matches!(part.location, Location::Memory(..)) { vec![] } else { part.location.folder().files() };
-            let beside = beside.into_iter().filter(|file| file.has_extension(&["avn"]));
+            let beside = product.files.rules_beside(&part.location).into_iter();
             beside.chain(part.specification.files.iter().map(|file| part.location.folder().join(file)))
         });
         let mut faults = Faults::default();

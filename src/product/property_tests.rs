@@ -232,7 +232,7 @@ fn interpreted(
     threads: usize,
 ) -> Vec<Vec<Vec<f64>>> {
     let (mut all, names): (Vec<Vec<Vec<f64>>>, _) = (vec![], projection.series_names());
-    let job = Job { model: &projection.model, plan, inputs: &projection.inputs, tuning: &tuning };
+    let job = Job { model: &projection.model, plan, inputs: &projection.inputs, tuning: &tuning, room: || None };
     let run = || {
         job.run(
             0..scenarios,

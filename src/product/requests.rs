@@ -5,7 +5,7 @@ use super::{Detail, Projection};
 use crate::compile::{Plan, Request, Subject};
 use crate::economy::DEFLATOR;
 use crate::model::unit::{NUMBER, Type};
-use crate::model::{DefinitionId, EntityId};
+use crate::model::{DefinitionId, EntityId, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
 
 impl Projection {
@@ -33,7 +33,8 @@ impl Projection {
                 ..whole(Subject::Term(statistic.term), statistic.entity)
             })
             .collect();
-        let by_row = requests.iter().filter(|request| detail.by_row && has_rows(request.entity) && !request.by_date);
+        let by_row =
+            requests.iter().filter(|request| detail.by_row && self.is_listed(request.entity) && !request.by_date);
         let by_row: Vec<Request> = by_row.map(|request| Request { by_row: true, ..*request }).collect();
         requests.extend(model.checks.iter().map(|check| whole(Subject::Breaches(check.condition), check.entity)));
         requests.extend(by_row);
@@ -49,7 +50,7 @@ impl Projection {
             let wanted = [
                 (detail.by_date && adds_up && (by_date || !has_rows(definition.entity)))
                     .then_some(Request { by_date: true, ..request }),
-                (detail.by_row && has_rows(definition.entity) && (!by_date || asked.contains(&id)))
+                (detail.by_row && self.is_listed(definition.entity) && (!by_date || asked.contains(&id)))
                     .then_some(Request { by_row: true, by_date, ..request }),
             ];
             let fault = |cause: &str| error(format!("`{}` cannot be an output: {cause}", definition.name));
@@ -66,6 +67,14 @@ impl Projection {
             requests.extend(wanted.into_iter().flatten());
         }
         faults.or(requests)
+    }
+
+    /// Whether an entity has figures by row. A book of one row has; a lone fund that only holds the book has not.
+    fn is_listed(&self, entity: EntityId) -> bool {
+        let entities = &self.model.entities;
+        let has_file = self.summaries.iter().any(|file| file.name == entities.name(entity));
+        let holds_others = entities.ids().any(|other| entities.lineage(other).nth(1) == Some(entity));
+        self.inputs.rows[entity].len() != 1 || entity != ROOT && (has_file || !holds_others)
     }
 
     /// Refuses rules that read what the economy does not have, and warns of a curve that nothing reads.

@@ -77,6 +77,9 @@ impl Projection {
     }
 
     pub(super) fn work<'a>(&'a self, detail: &'a Detail) -> Outcome<Work<'a>> {
+        for warning in self.warnings.iter().filter(|warning| !self.model.warnings.contains(warning)) {
+            self.files.keep_warning(warning);
+        }
         let requests = self.requests(detail)?;
         let plan = Plan::new(&self.model, &requests)?;
         let warnings = self.warnings.iter().cloned().chain(self.check_economy(&plan)?).collect();
@@ -84,7 +87,7 @@ impl Projection {
     }
 
     pub(super) fn job<'a>(&'a self, plan: &'a Plan) -> Job<'a> {
-        Job { model: &self.model, plan, inputs: &self.inputs, tuning: &self.tuning }
+        Job { model: &self.model, plan, inputs: &self.inputs, tuning: &self.tuning, room: super::memory::room }
     }
 
     /// The values of each request in one scenario.

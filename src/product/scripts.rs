@@ -9,24 +9,45 @@ use crate::syntax::calendar;
 use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error};
 use crate::syntax::source::{Source, Span};
 use indexmap::IndexSet;
-use rhai::{AST, CallFnOptions, Dynamic, Engine, Position, Scope};
+use rhai::{AST, CallFnOptions, Dynamic, Engine, EvalAltResult, Position, Scope};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MOST_OPERATIONS: u64 = 1_000_000;
+const MOST_ITEMS: usize = 1 << 20;
+const MOST_MAP_ENTRIES: usize = 1 << 16;
 const MOST_REMEMBERED: usize = 2_000_000;
 
-/// An engine with no files, clock or network, and with bounds on work and memory.
-pub fn sandbox(most_operations: u64) -> Engine {
+/// An engine with no files, clock or network. Its caller bounds its work and its memory.
+pub fn sandbox() -> Engine {
     let mut engine = Engine::new();
-    engine
-        .set_max_operations(most_operations)
-        .set_max_call_levels(48)
-        .set_max_expr_depths(128, 128)
-        .set_max_variables(1000);
-    engine.set_max_string_size(1 << 20).set_max_array_size(1 << 20).set_max_map_size(1 << 16);
+    engine.set_max_call_levels(48).set_max_expr_depths(128, 128).set_max_variables(1000);
     engine.disable_symbol("eval").on_print(|_| {}).on_debug(|_, _, _| {});
+    // Rhai has `sleep` even without its clock, and a function can only be hidden by another.
+    engine.register_fn("sleep", |_: i64| no_sleep()).register_fn("sleep", |_: f64| no_sleep());
     engine
+}
+
+fn no_sleep() -> Result<(), Box<EvalAltResult>> {
+    Err("`sleep` is not defined: a script has no clock".into())
+}
+
+fn function_engine() -> Engine {
+    let mut engine = sandbox();
+    engine.set_max_operations(MOST_OPERATIONS);
+    engine.set_max_string_size(MOST_ITEMS).set_max_array_size(MOST_ITEMS).set_max_map_size(MOST_MAP_ENTRIES);
+    engine
+}
+
+/// Rhai names a limit without its number.
+fn cause_of(fault: &EvalAltResult) -> String {
+    match fault.unwrap_inner() {
+        EvalAltResult::ErrorTooManyOperations(_) => format!("it does more than {MOST_OPERATIONS} operations"),
+        EvalAltResult::ErrorDataTooLarge(..) => format!(
+            "a value holds more than {MOST_ITEMS} list items or bytes of text, or {MOST_MAP_ENTRIES} map entries"
+        ),
+        other => other.to_string(),
+    }
 }
 
 pub fn compile(engine: &Engine, source: &Arc<Source>) -> Result<AST, Diagnostic> {
@@ -60,7 +81,7 @@ pub fn load(
     if model.scripts.is_empty() {
         return Ok(None);
     }
-    let mut loaded = Loaded { engine: sandbox(MOST_OPERATIONS), scripts: vec![], symbols: symbols.clone() };
+    let mut loaded = Loaded { engine: function_engine(), scripts: vec![], symbols: symbols.clone() };
     for script in &model.scripts {
         let location = Location::here().join(&script.file.span.source.name).folder().join(&script.file.text);
         let source = files.source(&location).map_err(|mut faults| {
@@ -111,7 +132,7 @@ impl Loaded {
         );
         let answer: Dynamic = (self.engine)
             .call_fn_with_options(CallFnOptions::new(), &mut Scope::new(), code, &script.name.text, given)
-            .map_err(|cause| format!("{call} failed: {}", cause.unwrap_inner()))?;
+            .map_err(|cause| format!("{call} failed: {}", cause_of(&cause)))?;
         let text = answer.clone().into_string().ok();
         let value = match &script.value_type {
             Type::Boolean => answer.as_bool().ok().map(f64::from),

@@ -5,7 +5,9 @@ use super::output::Outputs;
 use super::tables::{Format, Table, Value};
 use crate::product::{Output, Projection, Run};
 use crate::study::{Summary, summary};
-use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::diagnostic::{Diagnostic, warning};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use std::path::Path;
 
 pub const SUMMARY: &str = "run.json";
@@ -52,11 +54,27 @@ pub fn tables<'a>(projection: &'a Projection, run: &'a Run) -> Vec<Table<'a>> {
     tables
 }
 
+/// One list in the summary of a run folder.
+fn saved<T: DeserializeOwned>(folder: &Path, key: &str) -> Option<Vec<T>> {
+    let summary: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join(SUMMARY)).ok()?).ok()?;
+    serde_json::from_value(summary[key].clone()).ok()
+}
+
+/// What the run in a folder warned of.
+pub fn warnings(folder: &Path) -> Vec<Diagnostic> {
+    #[derive(Deserialize)]
+    struct Saved {
+        message: String,
+        notes: Vec<String>,
+    }
+    let restored = |Saved { message, notes }| {
+        Diagnostic { notes, ..warning(message) }.note(format!("in the run saved in {}", folder.display()))
+    };
+    saved(folder, "warnings").into_iter().flatten().map(restored).collect()
+}
+
 fn earlier_files(folder: &Path) -> Vec<String> {
-    let summary: Option<serde_json::Value> =
-        std::fs::read(folder.join(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-    let names: Vec<String> =
-        summary.and_then(|summary| serde_json::from_value(summary["files"].clone()).ok()).unwrap_or_default();
+    let names: Vec<String> = saved(folder, "files").unwrap_or_default();
     names.into_iter().filter(|name| name.starts_with("by_") && !name.contains(['/', '\\'])).collect()
 }
 

@@ -3,7 +3,6 @@
 use super::{chart, number};
 use crate::study::Document;
 use crate::study::document::{Block, Cell, Number};
-use crate::study::outline::Outline;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use minijinja::Environment;
 use serde::Serialize;
@@ -13,6 +12,7 @@ fn render(template: &str, context: impl Serialize) -> Result<String, Diagnostic>
     let mut environment = Environment::new();
     let templates = [
         ("page.html", include_str!("templates/page.html")),
+        ("warnings.html", include_str!("templates/warnings.html")),
         ("report.html", include_str!("templates/report.html")),
         ("product.html", include_str!("templates/product.html")),
     ];
@@ -21,7 +21,8 @@ fn render(template: &str, context: impl Serialize) -> Result<String, Diagnostic>
     page.map_err(|cause| error(format!("cannot write the page: {cause}")))
 }
 
-pub fn product(outline: &Outline) -> Result<String, Diagnostic> {
+/// `outline` is an [`Outline`](crate::study::outline::Outline) with its `warnings`.
+pub fn product(outline: &Value) -> Result<String, Diagnostic> {
     render("product.html", outline)
 }
 

@@ -69,6 +69,13 @@ pub fn warnings(warnings: &[Diagnostic]) -> Value {
     warnings.iter().map(entry).collect()
 }
 
+/// An object, with its warnings added.
+pub fn with_warnings(object: &impl serde::Serialize, found: &[Diagnostic]) -> Value {
+    let mut value = json!(object);
+    value["warnings"] = warnings(found);
+    value
+}
+
 pub fn text(value: &Value) -> String {
     format!("{value:#}\n")
 }

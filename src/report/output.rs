@@ -21,16 +21,39 @@ fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
     TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes the files that are being written, and ends the process as an interrupt does.
-pub fn abandon() -> ! {
+/// Removes the files that are being written, and ends the process with the status that a shell gives to a signal.
+pub fn abandon(signal: i32) -> ! {
     let paths = temporary();
     paths.iter().for_each(|path| _ = std::fs::remove_file(path));
-    std::process::exit(130)
+    std::process::exit(128 + signal)
 }
 
 fn unwritable(path: &Path, cause: &io::Error) -> Diagnostic {
     error(format!("cannot write {}: {cause}", path.display()))
         .hint("choose a place that can be written to, and that has room")
+}
+
+/// Refuses, before any work is done, a file that could not be written. It leaves no trace.
+pub fn try_file(path: &Path) -> Result<(), Diagnostic> {
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let tried = match target.metadata() {
+        Ok(existing) if !existing.is_file() => Err(io::Error::other("it is not a plain file")),
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cause),
+        _ => try_writing_in(target.parent().unwrap_or(&target)),
+    };
+    tried.map_err(|cause| unwritable(path, &cause))
+}
+
+/// As `try_file`, for a folder that files will be written into.
+pub fn try_folder(path: &Path) -> Result<(), Diagnostic> {
+    try_writing_in(path).map_err(|cause| unwritable(path, &cause))
+}
+
+/// A folder that is missing will be made in the nearest one that is not.
+fn try_writing_in(folder: &Path) -> io::Result<()> {
+    let is_missing = |path: &Path| path.symlink_metadata().is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound);
+    let nearest = folder.ancestors().find(|path| !is_missing(path)).unwrap_or(Path::new("."));
+    tempfile::tempfile_in(nearest)?.write_all(b"\n")
 }
 
 impl Outputs {

@@ -46,7 +46,11 @@ impl Format {
     pub fn write(self, table: Table, file: &mut (dyn Write + Send)) -> io::Result<()> {
         match self {
             Format::Csv | Format::CsvFr => delimited(table, self == Format::CsvFr, file),
-            Format::Xlsx => surviving(|| workbook(table, file).map_err(io::Error::other)),
+            Format::Xlsx => {
+                let mut file = Deferring { file, failure: None };
+                let written = surviving(|| workbook(table, &mut file).map_err(io::Error::other));
+                file.failure.map_or(written, Err)
+            }
             #[cfg(feature = "parquet")]
             Format::Parquet => columnar(table, file).map_err(io::Error::other),
         }
@@ -66,6 +70,24 @@ fn delimited(table: Table, is_french: bool, file: &mut (dyn Write + Send)) -> io
     writer.write_record(&table.headings)?;
     table.rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(text)))?;
     writer.flush()
+}
+
+/// Keeps a failure for later, and drops what follows it. The zip crate prints on standard error when it meets one.
+struct Deferring<'a> {
+    file: &'a mut (dyn Write + Send),
+    failure: Option<io::Error>,
+}
+
+impl Write for Deferring<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.failure = self.failure.take().or_else(|| self.file.write_all(bytes).err());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.failure = self.failure.take().or_else(|| self.file.flush().err());
+        Ok(())
+    }
 }
 
 /// The workbook crate panics when its temporary files cannot be written.

@@ -19,7 +19,8 @@ pub fn report(document: &Document, warnings: &[Diagnostic]) -> Result<Vec<u8>, D
         report.line(&[&document.title], &Format::new().set_bold().set_font_size(16))?;
         report.line(&[&document.subtitle], &Format::new().set_font_color(Color::Gray))?;
         warnings.iter().try_for_each(|warning| {
-            report.line(&[&format!("Warning: {}", warning.message)], &Format::new().set_font_color(Color::Orange))
+            let text = [&[format!("Warning: {}", warning.message)], &warning.notes[..]].concat().join("; ");
+            report.line(&[&text], &Format::new().set_font_color(Color::Orange))
         })?;
         for block in &document.blocks {
             if let Block::Chart(chart) = block { charts.chart(chart) } else { report.block(block) }?;

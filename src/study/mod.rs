@@ -19,6 +19,7 @@ pub use summary::Summary;
 use crate::product::{Detail, Options, Product, Projection, Run};
 use crate::syntax::diagnostic::{Diagnostic, Outcome};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The study that `avenant solvency` runs on a product.
@@ -30,18 +31,63 @@ pub struct Runner {
     /// Whether each summary also has the figures of the solvency study.
     pub with_solvency: bool,
     progress: Arc<Mutex<dyn FnMut(usize) + Send>>,
-    warnings: Arc<Mutex<Vec<Diagnostic>>>,
+    warnings: Arc<Mutex<Vec<Warning>>>,
+    workload: Arc<Workload>,
+}
+
+/// What has been read so far. A script is allowed work and memory in proportion.
+#[derive(Default)]
+struct Workload {
+    /// How many times a product was read or run.
+    readings: AtomicUsize,
+    /// The rows of the largest book.
+    rows: AtomicUsize,
+    /// The most rows times steps.
+    cells: AtomicUsize,
+}
+
+#[derive(Clone)]
+enum Warning {
+    /// Any difference in its words makes it another one.
+    Plain(Diagnostic),
+    /// A failed check, whose notes say where and how often in one run only.
+    Breach(Diagnostic),
+}
+
+impl Warning {
+    fn repeats(&self, other: &Warning) -> bool {
+        match (self, other) {
+            (Warning::Plain(one), Warning::Plain(other)) => one == other,
+            (Warning::Breach(one), Warning::Breach(other)) => {
+                one.labels == other.labels && one.message == other.message
+            }
+            _ => false,
+        }
+    }
 }
 
 impl Runner {
     pub fn new(progress: impl FnMut(usize) + Send + 'static) -> Runner {
-        Runner { with_solvency: false, progress: Arc::new(Mutex::new(progress)), warnings: Arc::default() }
+        let progress = Arc::new(Mutex::new(progress));
+        Runner { with_solvency: false, progress, warnings: Arc::default(), workload: Arc::default() }
+    }
+
+    /// Takes note of a product that has been read, whether or not it is run.
+    fn note(&self, projection: &Projection) {
+        let rows: usize = projection.inputs.counts().iter().sum();
+        self.workload.readings.fetch_add(1, Ordering::Relaxed);
+        self.workload.rows.fetch_max(rows, Ordering::Relaxed);
+        self.workload.cells.fetch_max(rows * projection.clock.steps, Ordering::Relaxed);
+        projection.warnings.iter().for_each(|warning| self.warn(warning.clone()));
     }
 
     pub fn run(&self, projection: &Projection, detail: &Detail) -> Outcome<Run> {
         let run = projection.run(detail, &mut |_| {})?;
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)(1);
-        run.warnings.iter().for_each(|warning| self.warn(warning.clone()));
+        self.note(projection);
+        for breach in run.warnings.iter().filter(|warning| !projection.warnings.contains(warning)) {
+            self.keep(Warning::Breach(breach.clone()));
+        }
         Ok(run)
     }
 
@@ -54,30 +100,38 @@ impl Runner {
     ) -> Outcome<Vec<T>> {
         let apart = |item: &I| {
             let runner = Runner { warnings: Arc::default(), ..self.clone() };
-            (work(&runner, item), runner.finish())
+            (work(&runner, item), runner.kept())
         };
         let waves = items.chunks(rayon::current_num_threads());
         let done = waves.flat_map(|wave| wave.par_iter().map(apart).collect::<Vec<_>>());
         done.map(|(outcome, warnings)| {
-            warnings.into_iter().for_each(|warning| self.warn(warning));
+            warnings.into_iter().for_each(|warning| self.keep(warning));
             outcome
         })
         .collect()
     }
 
-    /// A check that warns in many runs is reported once.
     pub fn warn(&self, warning: Diagnostic) {
+        self.keep(Warning::Plain(warning));
+    }
+
+    /// A warning that many runs give is reported once.
+    fn keep(&self, warning: Warning) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
-        if !warnings.iter().any(|known| {
-            known.labels == warning.labels && (!known.labels.is_empty() || known.message == warning.message)
-        }) {
+        if !warnings.iter().any(|known| known.repeats(&warning)) {
             warnings.push(warning);
         }
     }
 
-    /// Ends the progress display, and gives the warnings.
-    pub fn finish(self) -> Vec<Diagnostic> {
+    fn kept(&self) -> Vec<Warning> {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Ends the progress display, and gives the warnings. Failed checks come last, so that they hide no other.
+    pub fn finish(self) -> Vec<Diagnostic> {
+        let mut warnings = self.kept();
+        warnings.sort_by_key(|warning| matches!(warning, Warning::Breach(_)));
+        warnings.into_iter().map(|(Warning::Plain(warning) | Warning::Breach(warning))| warning).collect()
     }
 
     pub fn summary(&self, product: &Product, options: &Options, detail: &Detail) -> Outcome<Summary> {

@@ -9,7 +9,7 @@ use crate::economy::{Economy, RateModel};
 use crate::engine::Paths;
 use crate::model::unit::significant;
 use crate::product::{Figure, mean, quantile};
-use crate::syntax::diagnostic::{Outcome, counted, error, listed};
+use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error, listed, warning};
 use indexmap::IndexMap;
 
 const MOST_ERRORS: f64 = 4.0;
@@ -56,6 +56,12 @@ pub fn describe_tests(document: &mut Document, verdicts: &[Verdict]) {
             counted(verdicts.len(), "test")
         ),
     });
+    if failed > 0 {
+        document.text(
+            "A sound set fails too, by chance: about 1 in 50 sets of 2,000 scenarios, and more of the smaller ones. \
+             Try another seed and more scenarios: a true fault stays, and grows.",
+        );
+    }
     let mut assets: IndexMap<&str, Vec<&Verdict>> = IndexMap::new();
     verdicts
         .iter()
@@ -141,7 +147,7 @@ pub fn calibration(
     sheet: &Sheet,
     mean_reversion: Option<f64>,
     options: &[IndexQuote],
-) -> Outcome<Document> {
+) -> Outcome<(Document, Option<Diagnostic>)> {
     let mut records = Records::new(sheet, &["expiry", "tenor", "volatility"], Conventions::default())?;
     let layout =
         "a file of swaptions has the columns `expiry` and `tenor`, in years, and `volatility`, normal and at the money";
@@ -200,5 +206,17 @@ pub fn calibration(
     document.text(format!(
         "For product.yaml: rates: {{model: hull_white, mean_reversion: {speed}%, volatility: {volatility}%}}"
     ));
-    Ok(document)
+    Ok((document, mean_reversion.map_or_else(|| at_bound(factor.mean_reversion), |_| None)))
+}
+
+/// The speed is sought from 0 to 1. At either end, the best fit lies beyond.
+fn at_bound(speed: f64) -> Option<Diagnostic> {
+    const NEAR: f64 = 1e-6;
+    let (bound, cause) = match speed {
+        _ if speed < NEAR => ("lower bound of 0%", "volatilities that rise with expiry or tenor"),
+        _ if speed > 1.0 - NEAR => ("upper bound of 100%", "volatilities that fall so fast"),
+        _ => return None,
+    };
+    let found = warning(format!("the mean reversion is at its {bound}: Hull-White cannot fit {cause}"));
+    Some(found.hint("read the gaps; then fit fewer swaptions, or fix the speed with `--mean-reversion`"))
 }

@@ -4,6 +4,7 @@ use crate::support::{Folder, command};
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 use std::io::BufReader;
+use std::path::Path;
 use std::process::{Child, ChildStdout, Stdio};
 
 struct Editor {
@@ -13,6 +14,20 @@ struct Editor {
 }
 
 impl Editor {
+    fn start(file: &Path) -> Editor {
+        let mut server = command().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let uri = url::Url::from_file_path(file).unwrap().into();
+        let mut editor = Editor { replies: BufReader::new(server.stdout.take().unwrap()), server, uri };
+        assert_eq!(editor.ask("initialize", json!({"capabilities": {}}))["capabilities"]["hoverProvider"], true);
+        editor.send(Notification::new("initialized".into(), json!({})));
+        editor
+    }
+
+    fn exit(mut self) -> Option<i32> {
+        self.send(Notification::new("exit".into(), Value::Null));
+        self.server.wait().unwrap().code()
+    }
+
     fn send(&mut self, message: impl Into<Message>) {
         message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
     }
@@ -52,11 +67,7 @@ fn an_editor_gets_diagnostics_hover_definitions_completion_and_formatting() {
     folder
         .write("my product/product.yaml", "extends: one-year\nrules: [fee]")
         .write("my product/fee.avn", "rule fee for policy {}");
-    let mut server = command().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let uri = url::Url::from_file_path(folder.path("my product/fee.avn")).unwrap().into();
-    let mut editor = Editor { replies: BufReader::new(server.stdout.take().unwrap()), server, uri };
-    assert_eq!(editor.ask("initialize", json!({"capabilities": {}}))["capabilities"]["hoverProvider"], true);
-    editor.send(Notification::new("initialized".into(), json!({})));
+    let mut editor = Editor::start(&folder.path("my product/fee.avn"));
 
     assert_eq!(editor.type_in("textDocument/didOpen", RULE), json!([]));
     let hover = editor.at("textDocument/hover", 3, 12)["contents"]["value"].to_string();
@@ -86,6 +97,48 @@ fn an_editor_gets_diagnostics_hover_definitions_completion_and_formatting() {
     assert!(offered.contains("\"margin\"") && !offered.contains("\"reserve_floor\""), "{offered}");
 
     editor.ask("shutdown", Value::Null);
-    editor.send(Notification::new("exit".into(), Value::Null));
-    assert!(editor.server.wait().unwrap().success());
+    editor.send(Request::new(2.into(), "textDocument/hover".into(), json!({})));
+    assert_eq!(editor.receive()["error"]["code"], -32600);
+    assert_eq!(editor.exit(), Some(0));
+}
+
+#[test]
+fn an_amendment_alone_leads_to_the_library_which_is_read_only_and_sound() {
+    let folder = Folder::new();
+    let mut editor = Editor::start(&folder.path("higher.avn"));
+    let amendment = "amendment higher {\n  set financial_share = 90%\n  use eurocroissance_annuity\n}";
+    let plain = amendment.replace("  use eurocroissance_annuity\n", "");
+    assert_eq!(editor.type_in("textDocument/didOpen", &plain), json!([]));
+    assert!(editor.at("textDocument/hover", 1, 9)["contents"]["value"].to_string().contains("financial_share"));
+    assert!(editor.at("textDocument/definition", 1, 9)["uri"].as_str().unwrap().contains("/rules/"));
+    assert!(editor.at("textDocument/completion", 1, 9).to_string().contains("\"equity_weight\""));
+
+    editor.type_in("textDocument/didChange", amendment);
+    let uri = editor.at("textDocument/definition", 2, 9)["uri"].as_str().unwrap().to_owned();
+    let copy = url::Url::parse(&uri).unwrap().to_file_path().unwrap();
+    assert!(copy.metadata().unwrap().permissions().readonly());
+    editor.type_in("textDocument/didClose", "");
+    editor.uri = uri;
+    assert_eq!(editor.type_in("textDocument/didOpen", &std::fs::read_to_string(copy).unwrap()), json!([]));
+    assert_eq!(editor.exit(), Some(1), "there was no shutdown");
+}
+
+#[test]
+fn a_product_follows_its_file_and_sees_rule_files_that_are_not_saved() {
+    let folder = Folder::new();
+    folder.write("product.yaml", "extends: one-year\nrules: [fees]").write("fee.avn", RULE);
+    let mut editor = Editor::start(&folder.path("fee.avn"));
+    assert_ne!(editor.type_in("textDocument/didOpen", RULE), json!([]));
+    folder.write("new.tmp", "extends: one-year\nrules: [fee, unsaved]");
+    std::fs::rename(folder.path("new.tmp"), folder.path("product.yaml")).unwrap();
+    while !editor.receive().to_string().contains("no rule named `unsaved`") {}
+
+    editor.uri = url::Url::from_file_path(folder.path("unsaved.avn")).unwrap().into();
+    let mut of_fee = editor.type_in("textDocument/didOpen", "rule unsaved for policy {}");
+    // A look at the folder may have been under way.
+    if of_fee != json!([]) {
+        of_fee = editor.receive()["params"]["diagnostics"].clone();
+    }
+    assert_eq!(of_fee, json!([]));
+    editor.exit();
 }

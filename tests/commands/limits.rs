@@ -64,3 +64,50 @@ fn files_that_are_too_large() {
     archive.finish().unwrap();
     assert!(refusal(&folder, "run euro-savings --data policy=packed.xlsx").contains("unpack"));
 }
+
+#[test]
+fn a_runaway_study_is_stopped_with_the_size_of_its_limit() {
+    let folder = Folder::new();
+    let scripts = [
+        "let list = [1]; loop { list += list; }",
+        "let list = [1]; loop { list = [list, list]; }",
+        "let text = \"ab\"; loop { try { text += text; } catch {} }",
+        "let list = []; list.pad(1 << 40, 0);",
+        "let item = []; item.pad(1 << 20, 0); let list = []; list.pad(1 << 15, item);",
+        "let text = \"\"; text.pad(1 << 40, 'a');",
+        "let text = \"\"; text.pad(1 << 20, 'a'); let other = text; text.replace(\"a\", other);",
+        "blob(1 << 40);",
+    ];
+    for script in scripts {
+        let message = refusal(folder.write("endless.rhai", script), "study endless.rhai");
+        assert!(message.contains("MB of memory") && message.contains("endless.rhai:1"), "{script}\n{message}");
+    }
+}
+
+#[test]
+fn a_study_holds_more_than_a_million_items() {
+    let folder = Folder::new();
+    let script = "let list = []; list.pad(2_000_000, 1); for at in 0..10_000 { list.push(#{at: at}); } \
+                  result(\"items\", list.len());";
+    assert_eq!(folder.write("large.rhai", script).result("study large.rhai", "items"), 2_010_000.0);
+}
+
+#[test]
+fn a_script_cannot_sleep() {
+    for call in ["sleep(1e300)", "sleep(4)", "Fn(\"sleep\").call(4)"] {
+        assert!(refusal(Folder::new().write("a.rhai", call), "study a.rhai").contains("`sleep` is not defined"));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_does_not_fit_in_memory_is_refused() {
+    let folder = Folder::new();
+    folder.write("book.csv", "amount\n".to_owned() + &"1\n".repeat(100_000));
+    folder.write(
+        "product.yaml",
+        "rules: [own]\nvaluation_date: 2025-12-31\nhorizon: 4000 years\ndata: {policy: book.csv}",
+    );
+    folder.write("own.avn", "rule own for policy {\n  column amount: money\n  grown = amount * elapsed / 1 year\n}");
+    assert!(refusal(&folder, "run . --by-row --output grown --out run").contains("GB of memory"));
+}

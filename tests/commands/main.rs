@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod authoring;
+mod checking;
 mod docs;
 mod editor;
 mod errors;
@@ -18,3 +19,4 @@ mod scenario_sets;
 mod shards;
 #[path = "../support/mod.rs"]
 mod support;
+mod warnings;

@@ -1,6 +1,6 @@
 //! The files that a run writes, and how it ends when it cannot.
 
-use crate::support::{Folder, command, words};
+use crate::support::{Folder, command};
 use calamine::{Data, Reader};
 use std::process::Stdio;
 
@@ -72,24 +72,77 @@ fn a_full_disk_leaves_the_earlier_run_whole() {
         let line = format!("run term-assurance --by-row --output premiums --out run --format {format}");
         let finished = folder.run_in_shell("trap '' XFSZ; ulimit -f 200", &line);
         assert!(finished.status == 1 && finished.errors.contains("cannot write"), "{}", finished.errors);
+        assert!(finished.errors.starts_with("error: "), "{}", finished.errors);
         assert_eq!((names(&folder, "run"), folder.read("run/by_date.csv")), before);
     }
+    let finished = folder.run_in_shell("trap '' XFSZ; ulimit -f 4", "run one-year --out run --format xlsx");
+    assert!(finished.errors.starts_with("error: cannot write"), "{}", finished.errors);
 }
 
 #[cfg(unix)]
 #[test]
-fn an_interrupt_leaves_nothing_behind() {
+fn a_signal_to_stop_leaves_nothing_behind() {
+    for (signal, status) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
+        assert_eq!(signalled("", signal), (Some(status), vec![]), "{signal}");
+    }
+    // Under `nohup`, a hang-up is ignored and the other signals still clean up.
+    assert_eq!(signalled("trap '' HUP;", "HUP TERM"), (Some(143), vec![]));
+}
+
+/// The status and the files of a run that gets these signals while it writes.
+#[cfg(unix)]
+fn signalled(before: &str, signals: &str) -> (Option<i32>, Vec<String>) {
     let folder = with_book();
     folder
         .write("book.csv", "opening_reserve\n".to_owned() + &"1\n".repeat(20_000))
         .write("more.avn", "rule more for policy {\n  grown = opening_reserve * elapsed / 7 years\n}");
     folder.write("long.yaml", "extends: .\nrules: [more]\nhorizon: 500 years");
-    let line = words("run long.yaml --by-row --output grown --out run");
-    let mut child = command().args(line).current_dir(folder.path("")).stdout(Stdio::null()).spawn().unwrap();
+    let shell = |script: String| {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_avenant")]).current_dir(folder.path("")).stdout(Stdio::null());
+        shell.spawn().unwrap()
+    };
+    let mut child = shell(format!("{before} exec \"$0\" run long.yaml --by-row --output grown --out run"));
     while names(&folder, "run").is_empty() {
         assert!(child.try_wait().unwrap().is_none(), "the run ended before it wrote");
         std::thread::sleep(std::time::Duration::from_millis(2));
     }
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!((child.wait().unwrap().code(), names(&folder, "run")), (Some(130), vec![]));
+    shell(format!("for signal in {signals}; do kill -$signal {}; done", child.id())).wait().unwrap();
+    (child.wait().unwrap().code(), names(&folder, "run"))
+}
+
+#[test]
+fn a_place_that_cannot_be_written_is_refused_before_anything_is_read() {
+    let folder = Folder::new();
+    folder.write("file", "").write("folder.html/inner", "");
+    let lines = [
+        "run missing --out file/run",
+        "run missing --out file",
+        "run missing --report folder.html",
+        "run missing --shard 1/2 --out file",
+        "rerun missing --out file",
+        "merge missing --report file/report.html",
+        "compare missing --change a --report file/report.html",
+        "sweep missing --vary a=1,2 --report file/report.xlsx",
+        "solvency missing --report file/report.html",
+        "study missing.rhai --out file",
+        "scenarios generate missing --out file/set.csv",
+        "scenarios test missing --report file/report.html",
+        "doc missing --out file/page.html",
+    ];
+    for line in lines {
+        assert!(folder.fail(line).contains("cannot write"), "{line}");
+    }
+    assert!(folder.fail("run missing --out new/run").contains("no product"));
+    assert_eq!(names(&folder, ""), ["file", "folder.html"]);
+}
+
+#[test]
+fn a_book_of_one_row_is_written_by_row() {
+    let folder = with_book();
+    folder.write("book.csv", "id,opening_reserve\nA,100\n");
+    folder.succeed("run . --by-row --out run");
+    assert_eq!(folder.read("run/by_policy.csv"), "id,whole\nA,100\n");
+    folder.succeed("run one-year --by-row --output policy.reserve --out other");
+    assert_eq!(folder.table("other/by_policy_and_date.csv").rows.len(), 1);
 }

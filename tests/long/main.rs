@@ -1,5 +1,9 @@
-//! The tests that make a great many runs. Run them with `cargo test --release --test long`.
+//! The tests that make a great many runs. Run them with `cargo test --test long`.
 
+// A test fails by panicking, in its helpers too.
+#![allow(clippy::unwrap_used)]
+
+mod large_books;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -65,6 +65,10 @@ pub fn register(engine: &mut Engine, study: &Arc<Study>) {
             figure(&value).map(|figure| Figure { value_type: style.value_type(), ..figure })
         });
     }
+    let total = |values: Vec<f64>| values.into_iter().fold(0.0, |total, value| total + value);
+    engine.register_fn("sum_of", move |values: &mut Array, marks: Array| -> Answer<f64> {
+        super::chosen(numbers(values)?, &marks).map(total)
+    });
     register_assertions(engine, study);
     engine.register_fn("best_subset", |context: NativeCallContext, rows: Array, seed: i64, score: FnPtr| {
         best_subset(&context, &rows, Some(seed), &score)

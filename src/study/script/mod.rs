@@ -3,6 +3,7 @@
 //! A script has no files, clock or network of its own. It names products, data and curves, and the product layer reads
 //! them; what it saves is handed back with the document.
 
+mod allowance;
 mod figures;
 mod products;
 mod writing;
@@ -15,8 +16,6 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::source::Source;
 use rhai::{Array, Dynamic, EvalAltResult, Position};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-const MOST_OPERATIONS: u64 = 500_000_000;
 
 type Answer<T> = Result<T, Box<EvalAltResult>>;
 
@@ -61,9 +60,8 @@ pub fn run(
         questioned: Mutex::default(),
         failures: Mutex::default(),
     };
-    let (study, mut engine) = (Arc::new(study), scripts::sandbox(MOST_OPERATIONS));
-    let stop = options.tuning.stop.clone();
-    engine.on_progress(move |_| stop.load(std::sync::atomic::Ordering::Relaxed).then(rhai::Dynamic::default));
+    let (study, mut engine) = (Arc::new(study), scripts::sandbox());
+    allowance::Allowance::impose(&mut engine, study.runner.workload.clone(), options.tuning.stop.clone());
     figures::register(&mut engine, &study);
     products::register(&mut engine, &study);
     writing::register(&mut engine, &study);
@@ -96,11 +94,8 @@ fn explained(source: &Arc<Source>, mut fault: EvalAltResult) -> Faults {
             Some(faults) => Faults(faults.0.into_iter().map(|fault| fault.label(&span, "in this study")).collect()),
             None => error(value.to_string()).at(&span).into(),
         },
-        EvalAltResult::ErrorTooManyOperations(_) => {
-            error(format!("the script does more than {MOST_OPERATIONS} operations"))
-                .at(&span)
-                .hint("look for a loop that never ends; heavy work belongs in rules")
-                .into()
+        EvalAltResult::ErrorTerminated(cause, _) if let Some(fault) = cause.clone().try_cast::<Diagnostic>() => {
+            fault.at(&span).into()
         }
         other => error(other.to_string()).at(&span).hint(manual).into(),
     }
@@ -136,6 +131,14 @@ fn list(value: &Dynamic) -> Answer<Array> {
 
 fn numbers(values: &[Dynamic]) -> Answer<Vec<f64>> {
     values.iter().map(number).collect()
+}
+
+/// The items that a list of booleans marks.
+fn chosen<T>(items: Vec<T>, marks: &[Dynamic]) -> Answer<Vec<T>> {
+    if marks.len() != items.len() || !marks.iter().all(Dynamic::is_bool) {
+        return Err(misuse(format!("expected a list of {} booleans", items.len()), "give one for each row"));
+    }
+    Ok(items.into_iter().zip(marks).filter(|(_, mark)| mark.as_bool() == Ok(true)).map(|(item, _)| item).collect())
 }
 
 fn floats(values: &[f64]) -> Array {

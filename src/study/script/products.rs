@@ -2,7 +2,7 @@
 
 use super::{Answer, Study, floats, misuse, number, numbers, raise, texts};
 use crate::data::{Conventions, Location, Records, normalised};
-use crate::engine::{Evaluator, Point};
+use crate::engine::{Evaluator, Point, Rows};
 use crate::model::term::Form;
 use crate::model::unit::Type;
 use crate::model::{DefinitionId, EntityId, Kind};
@@ -255,6 +255,7 @@ impl Study {
             return Ok(projection.clone());
         }
         let (projection, mut kept) = (Arc::new(setup.product.prepare(&setup.options).map_err(raise)?), kept());
+        self.runner.note(&projection);
         kept.insert(0, (setup, projection.clone()));
         kept.truncate(MOST_KEPT);
         Ok(projection)
@@ -281,6 +282,7 @@ fn register_runs(engine: &mut Engine) {
     engine.register_fn("by_date", |run: Launched, name: &str| {
         run.output(name, [true, false, false]).map(|output| floats(&output.mean))
     });
+    engine.register_fn("by_date", |run: Launched, name: &str, chosen: Array| run.by_date_over(name, &chosen));
     engine.register_fn("central", |run: Launched, name: &str| {
         run.output(name, [true, false, false]).map(|output| floats(&output.central))
     });
@@ -334,12 +336,7 @@ impl Launched {
 
     /// In the order of the entity's file. An entity with one row gives a list of one.
     fn by_row(&self, name: &str, by_date: bool) -> Answer<Array> {
-        let entity = self.entity_of(name, by_date)?;
-        let rows = &self.projection.inputs.rows[entity];
-        let values = match self.summary.figure(name).ok().filter(|_| !by_date) {
-            Some(figure) if rows.len() == 1 => vec![figure.value],
-            _ => self.output(name, if rows.len() == 1 { [true, false, false] } else { [by_date, true, false] })?.mean,
-        };
+        let (rows, values) = self.cells(name, by_date)?;
         let row = |row: usize| {
             if by_date {
                 floats(&values.iter().skip(row).step_by(rows.len()).copied().collect::<Vec<_>>()).into()
@@ -348,6 +345,24 @@ impl Launched {
             }
         };
         Ok(rows.in_file_order().into_iter().map(row).collect())
+    }
+
+    /// A value at each date, summed over the rows of the file that are chosen.
+    fn by_date_over(&self, name: &str, chosen: &[Dynamic]) -> Answer<Array> {
+        let (rows, values) = self.cells(name, true)?;
+        let chosen = super::chosen(rows.in_file_order(), chosen)?;
+        let total = |step: usize| chosen.iter().fold(0.0, |total, row| total + values[step * rows.len() + row]);
+        Ok(floats(&Vec::from_iter((0..self.projection.clock.steps).map(total))))
+    }
+
+    /// The rows that a value belongs to, and its means by date and then by row.
+    fn cells(&self, name: &str, by_date: bool) -> Answer<(&Rows, Vec<f64>)> {
+        let rows = &self.projection.inputs.rows[self.entity_of(name, by_date)?];
+        let values = match self.summary.figure(name).ok().filter(|_| !by_date) {
+            Some(figure) if rows.len() == 1 => vec![figure.value],
+            _ => self.output(name, if rows.len() == 1 { [true, false, false] } else { [by_date, true, false] })?.mean,
+        };
+        Ok((rows, values))
     }
 
     fn entity_of(&self, name: &str, by_date: bool) -> Answer<EntityId> {
