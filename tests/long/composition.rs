@@ -35,8 +35,9 @@ const SUBJECTS: [Subject; 8] = [
 ];
 
 /// What an amendment is given, where it would otherwise lack its data or move no money.
-const INPUTS: [(&str, &str); 11] = [
+const INPUTS: [(&str, &str); 12] = [
     ("annuity_phase", "--data annuity_survivors=builtin:tables/tgh_tgf_05.csv"),
+    ("annuity_weighted_by_survival", "--with eurocroissance_annuity_phase"),
     ("borrower_mortality_table", "--data mortality=builtin:tables/th_tf_00_02.csv"),
     ("borrower_sensitivity", "--set age_shift=3 --set term_shift=-6 --set lapse_shift=2%"),
     ("equivalent_mix", "--set fixed_share=80%"),
