@@ -115,7 +115,25 @@ impl Graph {
     pub fn unary(&mut self, operation: Unary, operand: NodeId) -> NodeId {
         match self.value(operand) {
             Some(value) => self.constant(operation.apply(value)),
+            None if operation == Unary::ExactDuration && self.is_exact(operand) => operand,
             None => self.add(Node::Unary(operation, operand)),
+        }
+    }
+
+    /// Whether a node is known to be a whole number of half-months, or to have been made exact.
+    fn is_exact(&self, node: NodeId) -> bool {
+        matches!(self.nodes[node], Node::Unary(Unary::ExactDuration, _)) || self.is_whole(node)
+    }
+
+    fn is_whole(&self, node: NodeId) -> bool {
+        let is_whole_constant = |node| self.value(node).is_some_and(|value| value.fract() == 0.0);
+        match self.nodes[node] {
+            Node::StepNumber | Node::LastStep => true,
+            Node::Binary(Binary::RoundDown | Binary::RoundUp, _, multiple) => is_whole_constant(multiple),
+            Node::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, left, right) => {
+                is_whole_constant(left) && self.is_whole(right) || is_whole_constant(right) && self.is_whole(left)
+            }
+            _ => false,
         }
     }
 
@@ -125,7 +143,7 @@ impl Graph {
         match (operation, self.value(left), self.value(right)) {
             (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (Binary::Add | Binary::Subtract, _, Some(0.0)) => left,
-            (Binary::Multiply | Binary::Divide | Binary::Power, _, Some(1.0)) => left,
+            (Binary::Multiply | Binary::Divide | Binary::DivideDurations | Binary::Power, _, Some(1.0)) => left,
             (Binary::Add, Some(0.0), _) | (Binary::Multiply, Some(1.0), _) => right,
             (Binary::Add, ..) if self.negated(left).is_some() => {
                 self.binary(Binary::Subtract, right, self.negated(left).unwrap_or(left))

@@ -3,7 +3,7 @@
 
 use super::graph::{Graph, Node, NodeId};
 use super::{FURTHEST_BOUND, Request, Subject};
-use crate::model::operation::{Binary, whole};
+use crate::model::operation::{Binary, Unary, whole};
 use crate::model::term::{Form, TermId, VariableId};
 use crate::model::{DefinitionId, Domain, EntityId, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
@@ -180,6 +180,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn form(&mut self, id: TermId, moment: Moment) -> NodeId {
+        let node = self.computed(id, moment);
+        if self.model.terms[id].needs_exactness() { self.graph.unary(Unary::ExactDuration, node) } else { node }
+    }
+
+    fn computed(&mut self, id: TermId, moment: Moment) -> NodeId {
         let term = &self.model.terms[id];
         let each = |lowering: &mut Self, terms: &[TermId]| {
             terms.iter().map(|term| lowering.term(*term, moment)).collect::<Vec<_>>()
@@ -228,8 +233,9 @@ impl<'a> Lowering<'a> {
                 else {
                     let fault = error(format!("`previous` goes back a whole number of steps, from 1 to {LONGEST_LAG}"))
                         .at(&term.span);
-                    return self
-                        .fail(fault.hint("write a number, or a formula of parameters: `previous(x, steps_per_year)`"));
+                    let hint = "write a duration that the step divides, as in `previous(x, 1 year)`, or a number of \
+                        steps; it may read parameters, and no column";
+                    return self.fail(fault.hint(hint));
                 };
                 let moment = match moment.base {
                     Base::AfterLast => {

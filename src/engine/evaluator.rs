@@ -8,6 +8,7 @@ use super::sums::{self, LargeSums};
 use super::table::TableError;
 use crate::compile::FURTHEST_BOUND;
 use crate::compile::program::ROWS_IN_GROUP;
+use crate::model::duration;
 use crate::model::operation::{Binary, whole};
 use crate::model::term::{Form, TermId, VariableId};
 use crate::model::{DefinitionId, Domain, EntityId, Model, ROOT};
@@ -86,6 +87,7 @@ impl<'a> Evaluator<'a> {
     pub fn term(&mut self, id: TermId, point: Point) -> Value {
         self.reached[id] = true;
         let value = with_stack(|| self.form(id, point))?;
+        let value = if self.model.terms[id].needs_exactness() { duration::exact(value) } else { value };
         if value.is_finite() { Ok(value) } else { Err(self.not_finite(id, point)) }
     }
 
@@ -381,12 +383,13 @@ impl<'a> Evaluator<'a> {
             }
             Form::Binary(operation, left, right) => {
                 match (operation, &self.terms(&[left, right], point).unwrap_or_default()[..]) {
-                    (Binary::Divide, [_, 0.0]) => {
+                    (Binary::Divide | Binary::DivideDurations, [_, 0.0]) => {
                         ("division by zero".into(), "guard it with an `if`, or use `share(part, whole)`")
                     }
                     (Binary::AddMonths, [_, months]) => {
                         (format!("a date cannot move by {months} months"), "use whole or half months")
                     }
+                    (Binary::AddDays, [_, days]) => (format!("a date cannot move by {days} days"), "use whole days"),
                     (Binary::Power, [base, exponent]) => {
                         (format!("{base} to the power {exponent} has no finite value"), guard)
                     }

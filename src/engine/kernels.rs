@@ -1,6 +1,7 @@
 //! The loops over lanes that calls use. They hold no arithmetic of their own, so every SIMD level gives the same bits.
 
 use crate::compile::instruction::Operand;
+use crate::model::duration;
 use crate::model::exponential::exponentiate;
 use crate::model::operation::{Binary, Unary};
 use fearless_simd::{Level, dispatch};
@@ -93,11 +94,16 @@ pub fn copy(target: &mut [f64], source: Lanes) {
 }
 
 pub fn unary(level: Level, operation: Unary, target: &mut [f64], a: Lanes) {
-    if operation == Unary::Exp {
-        copy(target, a);
-        return exponentiate(level, target);
+    match operation {
+        Unary::Exp => {
+            copy(target, a);
+            exponentiate(level, target)
+        }
+        Unary::ExactDuration => {
+            dispatch!(level, _ => with_lanes!(target.len(); a; each(target, |lane, _| duration::exact(a(lane)))))
+        }
+        _ => each(target, |lane, _| operation.apply(a.at(lane))),
     }
-    each(target, |lane, _| operation.apply(a.at(lane)))
 }
 
 pub fn binary(level: Level, operation: Binary, target: &mut [f64], a: Lanes, b: Lanes) {

@@ -18,6 +18,10 @@ pub(super) struct Layer {
 }
 
 impl Layer {
+    fn is_given(&self) -> bool {
+        self.amendment.is_none() && self.change.verb == Verb::Replace
+    }
+
     pub fn overrides(&self) -> bool {
         self.change.verb != Verb::Adjust && self.row.is_none() && !self.opening_only
     }
@@ -229,7 +233,15 @@ fn give(composition: &mut Composition, given: &Given) -> Result<(), Diagnostic> 
     let change = change_of(Verb::Replace, path, variables, &given.value);
     check_fit(&composition.items[target], &change)?;
     let row = given.row.as_ref().map(|(_, row)| *row);
-    composition.items[target].layers.push(Layer { change, amendment: None, row, opening_only });
+    let layers = &mut composition.items[target].layers;
+    let is_same = |layer: &&Layer| layer.is_given() && layer.row == row && layer.opening_only == opening_only;
+    if let Some(first) = layers.iter().find(is_same) {
+        return Err(error(format!("`{}` is given twice", given.subject.span.one_line()))
+            .label(&given.subject.span, "given again here")
+            .label(&first.change.path.span(), "first given here")
+            .hint("keep one of the two; for a value that changes with time, give a list: `x = [1, 2]`"));
+    }
+    layers.push(Layer { change, amendment: None, row, opening_only });
     Ok(())
 }
 
@@ -245,7 +257,7 @@ fn target(
     sets: bool,
 ) -> Result<usize, Diagnostic> {
     let name = &path.name.text;
-    let named = |entity: EntityId| composition.names.get(&(entity, name.clone())).copied();
+    let named = |entity: EntityId| composition.named(entity, &path.name);
     let mut found: Vec<usize> = match &path.entity {
         Some(entity) => composition.entities.find(&entity.text).and_then(named).into_iter().collect(),
         None => match preferred.and_then(named).or_else(|| named(ROOT)) {

@@ -1,6 +1,7 @@
 //! Gathers what the chosen rules declare into one list of named [`Item`]s.
 
 use super::amend::{self, Layer};
+use super::borrowing::Borrowed;
 use super::library::{Library, defined_twice};
 use super::{Entities, Entity, EntityId, Kind, Origin, ROOT};
 use crate::syntax::ast::{self, Block, Expression, Member, Name, Path, UnitName};
@@ -88,6 +89,8 @@ pub(super) struct Composition {
     pub entities: Entities,
     pub items: Vec<Item>,
     pub names: FxHashMap<(EntityId, String), usize>,
+    /// The names of the prelude. A user may define one of them again, which hides it from the user's files alone.
+    prelude: FxHashMap<String, usize>,
     /// Results have names of their own, so that `result margin = mean(total(margin))` can be written.
     pub results: FxHashMap<String, usize>,
     pub needs: Vec<Stated<(Path, UnitName, Span)>>,
@@ -97,6 +100,7 @@ pub(super) struct Composition {
     pub amendments: Vec<Origin>,
     /// The entity of the first rule, where a test's names are looked for first.
     pub subject: EntityId,
+    pub borrowed: Vec<Borrowed>,
     pub warnings: Vec<Diagnostic>,
     pub faults: Faults,
     open_entities: Vec<String>,
@@ -106,7 +110,9 @@ pub(super) fn compose(library: &Library, recipe: &Recipe) -> Outcome<Composition
     let mut composition = Composition::default();
     composition.entities.0.push(Entity { name: "product".into(), parent: None });
     let prelude = Name::of(Span::whole(&crate::syntax::source::Source::library("prelude", PRELUDE)));
-    for rule in std::iter::once(&prelude).chain(&recipe.rules) {
+    composition.add_rule(library, &prelude);
+    composition.prelude = composition.names.iter().map(|((_, name), id)| (name.clone(), *id)).collect();
+    for rule in &recipe.rules {
         composition.add_rule(library, rule);
     }
     let first = recipe.rules.first().and_then(|rule| library.rules.get(rule)?.entity.as_ref());
@@ -147,9 +153,20 @@ impl Composition {
         for member in &block.members {
             if let Member::Use(name) = member {
                 used(self, library, name);
+                self.note_use(library, name, block, entity);
             }
             let added = self.add_member(library, member, entity, origin(block));
             self.faults.keep(added);
+        }
+    }
+
+    fn note_use(&mut self, library: &Library, name: &Name, user: &Block, entity: EntityId) {
+        let Some(rule) = library.rules.get(name) else { return };
+        let owner = rule.entity.as_ref().and_then(|owner| self.entities.find(&owner.text));
+        if let Some(owner) = owner.filter(|owner| *owner != entity && self.entities.is_within(entity, *owner)) {
+            let is_own_entity = library.entities.own().any(|own| own.block.name.text == self.entities.name(entity));
+            let (name, rule, user) = (name.clone(), rule.span.clone(), user.span.clone());
+            self.borrowed.push(Borrowed { name, rule, owner, user, entity, is_own_entity });
         }
     }
 
@@ -194,6 +211,9 @@ impl Composition {
 
     pub fn add_item(&mut self, item: Item) -> Result<(), Diagnostic> {
         let next = self.items.len();
+        if self.hides_prelude(&item) {
+            self.names.remove(&(ROOT, item.name.text.clone()));
+        }
         let id = match item.declared {
             Declared::Result(_) => *self.results.entry(item.name.text.clone()).or_insert(next),
             _ => *self.names.entry((item.entity, item.name.text.clone())).or_insert(next),
@@ -205,6 +225,24 @@ impl Composition {
             Some(first) => return Err(defined_twice(&format!("`{}`", self.full_name(id)), &first.name, &item.name)),
         }
         Ok(())
+    }
+
+    /// The clock's parameters and the economy's series and tables are set from outside by name, so they cannot be hidden.
+    fn hides_prelude(&self, item: &Item) -> bool {
+        let holder = self.names.get(&(item.entity, item.name.text.clone())).copied();
+        let hidden = holder.filter(|id| self.prelude(&item.name.text) == Some(*id)).map(|id| &self.items[id]);
+        let is_inner = |hidden: &Item| hidden.kind() == Kind::Formula;
+        !item.span.source.in_library && item.kind() != Kind::Result && hidden.is_some_and(is_inner)
+    }
+
+    pub fn prelude(&self, name: &str) -> Option<usize> {
+        self.prelude.get(name).copied()
+    }
+
+    /// What a name means for one entity, in the place where it is written.
+    pub fn named(&self, entity: EntityId, name: &Name) -> Option<usize> {
+        let of_prelude = self.prelude(&name.text).filter(|_| entity == ROOT && name.span.source.in_library);
+        of_prelude.or_else(|| self.names.get(&(entity, name.text.clone())).copied())
     }
 
     /// Finds an entity, and brings it and its ancestors into the product on first use.
@@ -232,14 +270,14 @@ impl Composition {
     }
 
     /// A need is met by its own entity only: a parent's namesake is usually a total, and would be a wrong number.
-    pub fn provider(&self, entity: EntityId, name: &str) -> Option<usize> {
-        [entity, ROOT].into_iter().find_map(|owner| self.names.get(&(owner, name.to_owned())).copied())
+    pub fn provider(&self, entity: EntityId, name: &Name) -> Option<usize> {
+        [entity, ROOT].into_iter().find_map(|owner| self.named(owner, name))
     }
 
     fn meet_needs(&mut self, library: &Library, is_partial: bool) {
         for position in 0..self.needs.len() {
             let Stated { what: (path, unit, span), entity, origin } = &self.needs[position];
-            if self.provider(*entity, &path.name.text).is_some() {
+            if self.provider(*entity, &path.name).is_some() {
                 continue;
             }
             if !is_partial {

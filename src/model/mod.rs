@@ -5,7 +5,9 @@
 //! model holds no data, so one model serves any book and any economy.
 
 mod amend;
+mod borrowing;
 mod compose;
+pub mod duration;
 pub mod exponential;
 pub mod library;
 pub mod operation;
@@ -22,6 +24,7 @@ pub use typing::BUILT_IN_FUNCTIONS;
 use crate::syntax::ast::{Matching, Name};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error, listed};
 use crate::syntax::source::Span;
+use borrowing::Borrowing;
 use indexmap::IndexSet;
 use term::{Term, TermId, VariableId};
 use unit::Type;
@@ -32,8 +35,9 @@ pub type DefinitionId = usize;
 /// The entity above all others. It has one row, and holds what belongs to no entity.
 pub const ROOT: EntityId = 0;
 
-/// The tables that the product fills from its curve: the rates, and the volatility adjustment that they include.
-pub const CURVE_TABLES: [&str; 2] = ["opening_rate", "opening_adjustment"];
+/// The tables that the product fills from its curve: the rates, the volatility adjustment that they include, and the
+/// two maturities between which the curve is interpolated.
+pub const CURVE_TABLES: [&str; 4] = ["opening_rate", "opening_adjustment", "curve_point_before", "curve_point_after"];
 
 pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
     let blocks = recipe.rules.iter().chain(&recipe.product_amendments).chain(&recipe.amendments);
@@ -76,6 +80,8 @@ pub struct Model {
     pub amendments: Vec<Origin>,
     /// Each use of a name, with the definition that it stands for.
     pub uses: Vec<(Span, DefinitionId)>,
+    /// The rules of a parent that are used by a rule of its rows.
+    pub borrowings: Vec<Borrowing>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -279,7 +285,9 @@ impl Model {
     /// The value that a user means by `name` or `entity.name`.
     pub fn find_value(&self, name: &str) -> Result<DefinitionId, Diagnostic> {
         let values = || (0..self.definitions.len()).filter(|id| self.definitions[*id].kind.is_value());
-        if let Some(exact) = values().find(|id| self.full_name(*id) == name) {
+        // A user's name hides the library's.
+        let exact = values().filter(|id| self.full_name(*id) == name);
+        if let Some(exact) = exact.min_by_key(|id| self.definitions[*id].span.source.in_library) {
             return Ok(exact);
         }
         match values().filter(|id| self.definitions[*id].name == name).collect::<Vec<_>>()[..] {

@@ -4,6 +4,7 @@
 //! Those that could (`min`, a comparison, a division) add `operand * 0`, which is zero unless the operand is faulty.
 //! The sign of a zero means nothing: no operation turns it into a difference of value, and outputs drop it.
 
+use super::duration;
 use super::exponential::{ROUNDER, exp};
 use crate::syntax::calendar;
 use chrono::Datelike;
@@ -21,6 +22,7 @@ pub enum Unary {
     YearOf,
     MonthOf,
     DayOf,
+    ExactDuration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +43,9 @@ pub enum Binary {
     RoundHalfAway,
     RoundHalfEven,
     AddMonths,
+    AddDays,
     MonthsBetween,
+    DivideDurations,
 }
 
 impl Unary {
@@ -57,6 +61,7 @@ impl Unary {
             Unary::YearOf => part(|date| date.year().into()),
             Unary::MonthOf => part(|date| date.month().into()),
             Unary::DayOf => part(|date| date.day().into()),
+            Unary::ExactDuration => duration::exact(x),
         }
     }
 }
@@ -83,6 +88,10 @@ impl Binary {
             Binary::RoundHalfAway => rounded(a, b, f64::round),
             Binary::RoundHalfEven => rounded(a, b, f64::round_ties_even),
             Binary::AddMonths => calendar::add_months(a, b).unwrap_or(f64::NAN),
+            Binary::AddDays => {
+                whole(b).map(|days| a + days).filter(|day| calendar::date(*day).is_some()).unwrap_or(f64::NAN)
+            }
+            Binary::DivideDurations => duration::ratio(a, b) + b * 0.0,
             Binary::MonthsBetween => calendar::months_between(a, b).unwrap_or(f64::NAN),
         }
     }
@@ -157,7 +166,9 @@ mod tests {
             RoundHalfAway,
             RoundHalfEven,
             AddMonths,
+            AddDays,
             MonthsBetween,
+            DivideDurations,
         ];
         use Unary::*;
         for fault in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
@@ -165,7 +176,7 @@ mod tests {
                 assert!(!operation.apply(fault, sound).is_finite(), "{operation:?}({fault}, {sound})");
                 assert!(!operation.apply(sound, fault).is_finite(), "{operation:?}({sound}, {fault})");
             }
-            for operation in [Absolute, SquareRoot, Exp, Ln, NormalProbability, YearOf, MonthOf, DayOf] {
+            for operation in [Absolute, SquareRoot, Exp, Ln, NormalProbability, YearOf, MonthOf, DayOf, ExactDuration] {
                 assert!(!operation.apply(fault).is_finite(), "{operation:?}({fault})");
             }
         }

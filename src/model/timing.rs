@@ -104,7 +104,7 @@ fn check_shifts(model: &Model, faults: &mut Faults) {
             Form::Previous(inner, _) | Form::Next(inner) if shifted[inner].is_some() => Some(
                 error("`previous` and `next` cannot be nested")
                     .at(&term.span)
-                    .hint("write `previous(x, 2)`, or give the inner value a name of its own"),
+                    .hint("give the inner value a name of its own; two steps back is `previous(x, 2)`"),
             ),
             Form::Previous(inner, _) | Form::Opening(inner) => lacks(model, &no_opening, id, inner, "initially"),
             Form::Next(inner) => lacks(model, &no_sequel, id, inner, "finally"),

@@ -195,6 +195,7 @@ impl Product {
         let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read));
         let book = faults.keep(book::read(self, &model, &sources, options));
         let Some((curve, mut book)) = curve.zip(book) else { return Err(faults) };
+        refuse_borrowed_columns(&model, &book.summaries)?;
         book.inputs.scripts = scripts::load(&model, &book.inputs.symbols, &self.files, &mut read)?;
         tables::build(&model, &mut book.inputs, std::mem::take(&mut book.tables), curve.as_ref())?;
         let clock = Clock::of(&model, &book.inputs)?;
@@ -220,6 +221,20 @@ impl Product {
             files: self.files.clone(),
         })
     }
+}
+
+/// Refuses rows that have a column of their own, where a rule that they use reads their parent's.
+fn refuse_borrowed_columns(model: &Model, summaries: &[FileSummary]) -> Result<(), Diagnostic> {
+    for borrowing in &model.borrowings {
+        let files = summaries.iter().filter(|summary| summary.name == model.entities.name(borrowing.entity));
+        let headings: Vec<&String> = files.flat_map(|summary| &summary.headings).collect();
+        let is_given = |column: &&str| headings.iter().any(|heading| heading.eq_ignore_ascii_case(column));
+        let namesakes: Vec<&str> = borrowing.columns.iter().map(String::as_str).filter(is_given).collect();
+        if !namesakes.is_empty() {
+            return Err(borrowing.refusal(model, &namesakes));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn path(span: &Span) -> Path {

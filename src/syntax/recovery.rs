@@ -16,6 +16,9 @@ const STATEMENTS: [&str; 15] = [
     "adjust", "given", "expect",
 ];
 
+/// The keywords that may follow a complete formula.
+const CLAUSES: [&str; 4] = ["initially", "finally", "between", "otherwise"];
+
 pub(super) fn all_errors(source: &Arc<Source>, text: &str, rule: Rule) -> Vec<Diagnostic> {
     let (mut text, mut errors) = (text.to_owned(), vec![]);
     let mut reached = 0;
@@ -59,6 +62,11 @@ fn describe(source: &Arc<Source>, position: usize, expected: &[Rule], end: usize
     }
     let found = token_at(source, position);
     let starts_line = before.rsplit('\n').next().is_some_and(|start| start.trim().is_empty());
+    // A misspelt keyword may pass for the name of a new formula, and the grammar then stops after it.
+    if let Some(word) = nearest(previous.text(), CLAUSES).filter(|_| expected.contains(&Rule::equals)) {
+        let fault = error(format!("`{}` is not a keyword", previous.text())).at(&previous);
+        return (fault.hint(format!("did you mean `{word}`?")), previous.start);
+    }
     let may_stop = expected.iter().any(|rule| matches!(rule, Rule::close_brace | Rule::EOI));
     let wanted = expectation(expected);
     if (after.is_empty() || starts_line && starts_statement(after)) && !may_stop && !previous.text().is_empty() {
@@ -79,11 +87,18 @@ fn describe(source: &Arc<Source>, position: usize, expected: &[Rule], end: usize
         _ if is_keyword(found.text()) && expected.contains(&Rule::name) => {
             format!("`{}` is a keyword: it starts a statement and cannot be a name", found.text())
         }
+        _ if let Some(word) = nearest(found.text(), keywords(expected)) => format!("did you mean `{word}`?"),
         (_, Some(keyword)) if first_word == previous.text() || starts_line => format!("did you mean `{keyword}`?"),
         _ if wanted.starts_with("`rule`") => "a formula stands inside a rule: `rule name { ... }`".into(),
         _ => "look for a missing operator, comma or bracket just before this point".into(),
     };
     (fault.hint(hint), position)
+}
+
+/// The keywords that could have stood here. The shortest are too like any short name to be guessed at.
+fn keywords(expected: &[Rule]) -> Vec<String> {
+    let names = expected.iter().map(|rule| format!("{rule:?}"));
+    names.filter_map(|name| name.strip_prefix("k_").map(str::to_owned)).filter(|word| word.len() > 3).collect()
 }
 
 /// The repair for something typed as in Excel, in French or in a programming language.

@@ -20,3 +20,4 @@ mod shards;
 #[path = "../support/mod.rs"]
 mod support;
 mod warnings;
+mod time;

@@ -137,6 +137,7 @@ impl Grouping<'_> {
             let repeats = match own {
                 _ if self.moves_with(key, steady) => true,
                 Node::Lookup(..) => keys.len() == 1,
+                Node::Unary(Unary::ExactDuration, _) => true,
                 Node::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide, ..) => {
                     variables(own.operands()).len() == 1
                 }

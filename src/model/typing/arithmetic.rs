@@ -63,6 +63,9 @@ impl Checker<'_> {
 
     fn product(&mut self, divides: bool, left: TermId, right: TermId, span: &Span) -> Typed {
         let units = (self.amount(left, "multiplied or divided")?, self.amount(right, "multiplied or divided")?);
+        if divides && self.type_at(left).is_duration() && self.type_at(right).is_duration() {
+            return self.ratio_of_durations(left, right, span);
+        }
         let (value_type, twelves) = match units {
             (Some(left), Some(right)) => {
                 let (unit, twelves) = left.times(right.power(if divides { -1 } else { 1 }));
@@ -74,6 +77,14 @@ impl Checker<'_> {
         let operation = if divides { Binary::Divide } else { Binary::Multiply };
         let product = self.push(Form::Binary(operation, left, right), value_type.clone(), span);
         Ok(self.scaled(product, twelves, value_type, span))
+    }
+
+    fn ratio_of_durations(&mut self, mut left: TermId, mut right: TermId, span: &Span) -> Typed {
+        if self.type_at(left) != self.type_at(right) {
+            left = self.convert(left, &Type::Amount(MONTHS), span)?;
+            right = self.convert(right, &Type::Amount(MONTHS), span)?;
+        }
+        Ok(self.push(Form::Binary(Binary::DivideDurations, left, right), Type::NUMBER, span))
     }
 
     fn scaled(&mut self, term: TermId, twelves: i32, value_type: Type, span: &Span) -> TermId {
@@ -111,7 +122,7 @@ impl Checker<'_> {
         let mut months = self.convert(right, &Type::Amount(MONTHS), span).map_err(|_| {
             error("a date moves by years or months")
                 .at(&self.term(right).span)
-                .hint("write, for example, `date + 3 months`")
+                .hint("write `date + 3 months` or, for days, `add_days(date, 3)`")
         })?;
         if operator == Operator::Subtract {
             let zero = self.constant(0.0, Type::Zero, span);
@@ -140,7 +151,11 @@ impl Checker<'_> {
             Type::Zero | Type::Unknown => Ok(None),
             other => Err(error(format!("only quantities can be {participle}"))
                 .label(&self.term(term).span, format!("this is {}", other.phrase()))
-                .hint("to turn a condition into a number, write `if condition then 1 else 0`")),
+                .hint(match other {
+                    Type::Boolean => "to turn a condition into a number, write `if condition then 1 else 0`",
+                    Type::Date => "take its `year_of(...)`, or the time since another date: `date - valuation_date`",
+                    _ => "give each value its number, with `if ... then ... else ...` or with a table",
+                })),
         }
     }
 
@@ -208,8 +223,13 @@ impl Checker<'_> {
             (0, 1) if found.time < 0 => {
                 format!("multiply it by a length of time: `{text} * step` or `{text} * 1 {}`", period(found))
             }
-            (0, 1) => format!("give it its unit: `{text} * 1 {}`", period(wanted)),
-            (0, -1) if found.time > 0 => format!("count it in {0}s: `{text} / 1 {0}`", period(found)),
+            (0, 1) if written.contains("step_number") || written.contains("last_step") => {
+                format!("a number of steps lasts `{text} * step`; `elapsed` is the time since the valuation date")
+            }
+            (0, 1) => format!("give it its unit: `{text} * 1 year` if it counts years, `{text} * step` if steps"),
+            (0, -1) if found.time > 0 => {
+                format!("count it in {0}s, `{text} / 1 {0}`, or in steps, `{text} / step`", period(found))
+            }
             (0, -1) => format!("divide it by a length of time: `{text} / step` or `{text} / 1 {}`", period(wanted)),
             (1, 1) => format!("multiply `{text}` by the amount that it applies to, and by `step`"),
             (1, _) => format!("multiply `{text}` by the amount that it applies to"),

@@ -13,8 +13,11 @@ use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Span;
 
 /// Each built-in function: how it is called, and what it gives.
-pub const BUILT_IN_FUNCTIONS: [(&str, &str); 33] = [
-    ("previous(x)", "The value one step earlier; `previous(x, 3)` goes three steps back."),
+pub const BUILT_IN_FUNCTIONS: [(&str, &str); 34] = [
+    (
+        "previous(x)",
+        "The value one step earlier; `previous(x, 1 year)` goes a duration back, `previous(x, 3)` three steps.",
+    ),
     ("next(x)", "The value one step later."),
     ("opening(x)", "The value at the valuation date."),
     ("final(x)", "The value in the last step."),
@@ -41,6 +44,7 @@ pub const BUILT_IN_FUNCTIONS: [(&str, &str); 33] = [
     ("year_of(date)", "The year of a date."),
     ("month_of(date)", "The month of a date, from 1 to 12."),
     ("day_of(date)", "The day of the month."),
+    ("add_days(date, days)", "The date so many days later."),
     ("zero_coupon(maturity)", "The price, at the step's date and in this scenario, of 1 paid after `maturity`."),
     ("in_force(parameter, date)", "The value of a dated parameter at a given date."),
     ("mean(x)", "In a result: the mean over scenarios, with its standard error."),
@@ -103,7 +107,9 @@ impl Checker<'_> {
             "round" | "arrondi" => fault.hint(
                 "name the rule for ties: `round_half_away(x, 0.01 EUR)` is Excel's ROUND, `round_half_even(x, 0.01 EUR)` the banker's",
             ),
-            "floor" | "int" | "ceiling" | "trunc" => fault.hint("write `round_down(x, 1)` or `round_up(x, 1)`"),
+            "floor" | "int" | "ent" => fault.hint("write `round_down(x, 1)`"),
+            "ceiling" => fault.hint("write `round_up(x, 1)`"),
+            "trunc" => fault.hint("write `if x < 0 then round_up(x, 1) else round_down(x, 1)`"),
             "if" | "si" => fault.hint("write `if condition then a else b`"),
             _ if matches!(self.indexed(path, scope), Some(Local::Indexed(..))) => {
                 fault.hint(format!("tables and indexed values take square brackets: `{name}[...]`"))
@@ -124,7 +130,7 @@ impl Checker<'_> {
         let wanted = match name {
             "min" | "max" => count.max(2),
             "previous" => count.clamp(1, 2),
-            "quantile" | "in_force" => 2,
+            "quantile" | "in_force" | "add_days" => 2,
             _ => 1 + usize::from(name.starts_with("round_")),
         };
         check_count(name, wanted, count, span).map_err(|mut fault| {
@@ -151,9 +157,11 @@ impl Checker<'_> {
             "month_of" => unary(Unary::MonthOf, Type::Date),
             "day_of" => unary(Unary::DayOf, Type::Date),
             "zero_coupon" => (Form::ZeroCoupon(self.conform(first, &Type::Amount(YEARS), "a maturity")), Type::NUMBER),
-            "previous" => {
-                let lag = arguments.get(1).copied().unwrap_or_else(|| self.constant(1.0, Type::NUMBER, span));
-                (Form::Previous(first, self.conform(lag, &Type::NUMBER, "a number of steps")), first_type)
+            "previous" => (Form::Previous(first, self.lag(arguments.get(1).copied(), span)?), first_type),
+            "add_days" => {
+                let date = self.conform(first, &Type::Date, "the first argument of `add_days`");
+                let days = self.conform(arguments[1], &Type::NUMBER, "a number of days");
+                (Form::Binary(Binary::AddDays, date, days), Type::Date)
             }
             "next" => (Form::Next(first), first_type),
             "opening" => (Form::Opening(first), first_type),
@@ -170,6 +178,18 @@ impl Checker<'_> {
             _ => return self.of_like_values(name, &arguments, span),
         };
         Ok(self.push(form, value_type, span))
+    }
+
+    /// The number of steps that `previous` goes back.
+    fn lag(&mut self, written: Option<TermId>, span: &Span) -> Typed {
+        match written {
+            None => Ok(self.constant(1.0, Type::NUMBER, span)),
+            Some(duration) if self.type_at(duration).is_duration() => {
+                let step = self.prelude("step", span)?;
+                self.operator(Operator::Divide, duration, step, span)
+            }
+            Some(count) => Ok(self.conform(count, &Type::NUMBER, "unless it is a duration, how far to go back")),
+        }
     }
 
     fn of_like_values(&mut self, name: &str, arguments: &[TermId], span: &Span) -> Typed {
@@ -203,7 +223,17 @@ impl Checker<'_> {
     }
 
     fn in_force(&mut self, call: &Call, scope: &Scope, span: &Span) -> Typed {
-        let law_date = Some(self.expect(&call.arguments[1], scope, &Type::Date, "the second argument of `in_force`"));
+        let day = self.expect(&call.arguments[1], scope, &Type::Date, "the second argument of `in_force`");
+        // The two dates of a step are its bounds, and one of them is a day of its neighbour.
+        let law_date = Some(match self.term(day).form {
+            Form::Reference(id, _) if self.composition.prelude("date") == Some(id) => {
+                self.prelude("last_day_of_step", span)?
+            }
+            Form::Reference(id, _) if self.composition.prelude("date_at_start") == Some(id) => {
+                self.prelude("first_day_of_step", span)?
+            }
+            _ => day,
+        });
         let parameter = self.expression(&call.arguments[0], scope);
         match self.term(parameter).form {
             Form::Reference(id, _) if self.composition.items[id].kind() == Kind::Parameter => {

@@ -176,5 +176,5 @@ pub(super) fn check_count(name: &str, wanted: usize, found: usize, span: &Span) 
     }
     Err(error(format!("`{name}` takes {}, not {found}", counted(wanted, "argument")))
         .at(span)
-        .hint("separate the arguments with commas"))
+        .hint(if found > wanted { "remove those that it does not take" } else { "give each, with commas between" }))
 }

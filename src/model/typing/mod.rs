@@ -46,6 +46,7 @@ pub(super) fn check(library: &Library, mut composition: Composition, recipe: &Re
     let (mut model, reported) = (checker.model, checker.reported);
     model.definitions = checker.definitions.into_iter().flatten().collect();
     model.warnings.append(&mut composition.warnings);
+    composition.faults.keep(super::borrowing::check(&composition.borrowed, &mut model));
     composition.faults.keep(reported.or(()));
     composition.faults.or(Model { rules: composition.rules, amendments: composition.amendments, ..model })
 }

@@ -59,17 +59,20 @@ impl Checker<'_> {
     /// Looks in the entity that is written, else in the scope's entity and then its ancestors.
     pub(super) fn find(&self, path: &Path, scope: &Scope, wanted: impl Fn(Kind) -> bool) -> Option<usize> {
         let (composition, entities) = (self.composition, &self.composition.entities);
-        let named = |entity| {
-            let id = *composition.names.get(&(entity, path.name.text.clone()))?;
-            wanted(composition.items[id].kind()).then_some(id)
-        };
-        match &path.entity {
+        let named = |entity| composition.named(entity, &path.name).filter(|id| wanted(composition.items[*id].kind()));
+        let of_prelude = composition.prelude(&path.name.text).filter(|id| wanted(composition.items[*id].kind()));
+        let is_users = |id: &usize| !composition.items[*id].span.source.in_library;
+        let found = match &path.entity {
             Some(entity) => named(entities.find(&entity.text)?),
             None => entities.lineage(scope.entity).find_map(named).or_else(|| {
                 let mut anywhere = entities.ids().filter(|_| scope.in_test).filter_map(named);
                 anywhere.next().filter(|_| anywhere.next().is_none())
             }),
-        }
+        };
+        // A user's column `date` is not the date that the library means.
+        let is_captured =
+            path.entity.is_none() && path.name.span.source.in_library && found.as_ref().is_some_and(is_users);
+        if is_captured { of_prelude.or(found) } else { found }
     }
 
     /// The indexed value or table of this name.
@@ -92,11 +95,9 @@ impl Checker<'_> {
 
     /// The value of a name that the prelude defines.
     pub(super) fn prelude(&mut self, name: &str, span: &Span) -> Typed {
-        let path = Path { entity: None, name: Name { text: name.into(), span: span.clone() } };
-        let uses = self.model.uses.len();
-        let term = self.name(&path, &Scope::of(ROOT));
-        self.model.uses.drain(uses..uses + usize::from(term.is_ok()));
-        term
+        let id = self.composition.prelude(name).ok_or_else(|| error(format!("`{name}` is not defined")).at(span))?;
+        let value_type = self.type_of(id);
+        Ok(self.push(Form::Reference(id, vec![]), value_type, span))
     }
 
     pub(super) fn unknown_name(&self, path: &Path, scope: &Scope) -> Diagnostic {
@@ -116,7 +117,9 @@ impl Checker<'_> {
             return fault.hint(format!("it is a function: write `{name}(...)`"));
         } else if let Some(first) = namesakes.first() {
             let names = listed(&namesakes, "and");
-            return fault.hint(format!("there is {names}; a parent reads its rows through a sum: `sum({first})`"));
+            return fault.hint(format!(
+                "there is {names}; a parent combines its rows: `sum({first})`, or `average({first}, weight)`"
+            ));
         } else if composition.results.contains_key(name) {
             return fault.hint("it is a result, which only other results can read, outside their `mean(...)`");
         }

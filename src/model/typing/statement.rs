@@ -23,7 +23,7 @@ impl Checker<'_> {
                 self.try_out(&free_item(&function.name, Declared::Function(function.clone()), &function.span));
             }
         }
-        if let Some(item) = composition.provider(ROOT, "opening_rate").map(|item| &composition.items[item]) {
+        if let Some(item) = composition.prelude("opening_rate").map(|item| &composition.items[item]) {
             let (variable, maturity) = self.variable(Type::Amount(YEARS), &item.name.span);
             let rate = self.inline(item, vec![Local::Value(maturity)], &Scope::of(ROOT), &item.name.span);
             let rate = self.or_unknown(rate, &item.span);
@@ -32,7 +32,7 @@ impl Checker<'_> {
     }
 
     fn need(&mut self, Stated { what: (path, unit, _), entity, origin }: &Stated<(Path, ast::UnitName, Span)>) {
-        let Some(provider) = self.composition.provider(*entity, &path.name.text) else { return };
+        let Some(provider) = self.composition.provider(*entity, &path.name) else { return };
         self.model.uses.push((path.span(), provider));
         let (wanted, found) = (self.unit(unit), self.type_of(provider));
         if self.common(&wanted, &found).is_none() {
