@@ -72,8 +72,56 @@ pub fn decimal_shown(text: &str) -> Option<Decimal> {
     }
 }
 
-/// Reads a date: year first, day and month in the given order, eight digits, or Excel's count of days.
+/// Reads a date: year first, day and month in the given order, a named month, eight digits, or Excel's count of days.
 pub fn date(text: &str, order: DateOrder) -> Option<f64> {
+    in_figures(text, order).or_else(|| with_named_month(text)).filter(|_| !is_utc_daytime(text))
+}
+
+/// Whether a text ends in a time of UTC other than midnight. Exports write midnight in Paris as 23:00 of the day before.
+pub fn is_utc_daytime(text: &str) -> bool {
+    let Some(colon) = text.find(':') else { return false };
+    let time = text[..colon].rfind([' ', 'T']).map_or(text, |before| &text[before + 1..]);
+    let clock =
+        ["Z", "z", "UTC", "GMT", "+00:00", "+0000", "+00", "-00:00"].iter().find_map(|zone| time.strip_suffix(zone));
+    clock.is_some_and(|clock| clock.contains(|c: char| ('1'..='9').contains(&c)))
+}
+
+/// `1er janvier 2026`, `01-Jan-2026`, `01JAN2026` or `January 1, 2026`, perhaps with a time.
+fn with_named_month(text: &str) -> Option<f64> {
+    const MONTHS: [[&str; 2]; 12] = [
+        ["january", "janvier"],
+        ["february", "fevrier"],
+        ["march", "mars"],
+        ["april", "avril"],
+        ["may", "mai"],
+        ["june", "juin"],
+        ["july", "juillet"],
+        ["august", "aout"],
+        ["september", "septembre"],
+        ["october", "octobre"],
+        ["november", "novembre"],
+        ["december", "decembre"],
+    ];
+    let plain = text.contains(char::is_alphabetic).then(|| super::normalised(text))?;
+    let parts = plain.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit() && *a != b'_' && *b != b'_');
+    let is_padding = |part: &str| ["_", "er", "st", "nd", "rd", "th"].contains(&part);
+    let parts: Vec<&str> = parts.flat_map(std::str::from_utf8).filter(|part| !is_padding(part)).collect();
+    let is_word = |part: &str| !part.starts_with(|c: char| c.is_ascii_digit());
+    let (year, name, day) = match parts[..] {
+        [_, _, _, _, ..] if !text.contains(':') => return None,
+        [name, day, year, ..] if is_word(name) => (year, name, day),
+        [year, name, day, ..] if year.len() == 4 => (year, name, day),
+        [day, name, year, ..] => (year, name, day),
+        _ => return None,
+    };
+    let mut months =
+        (1..).zip(MONTHS).filter(|(_, names)| name.len() > 2 && names.iter().any(|full| full.starts_with(name)));
+    let (month, _) = months.next().filter(|_| months.next().is_none() && year.len() == 4)?;
+    NaiveDate::from_ymd_opt(year.parse().ok().filter(|year| *year >= 1800)?, month, day.parse().ok()?)
+        .map(calendar::number)
+}
+
+fn in_figures(text: &str, order: DateOrder) -> Option<f64> {
     const EXCEL_DAYS_TO_1970: f64 = 25569.0;
     let (day, time) = text.split_once([' ', 'T']).unwrap_or((text, "0:0"));
     let parts: Vec<&str> = day.split(['/', '-', '.']).collect();

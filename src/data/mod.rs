@@ -3,19 +3,28 @@
 //! A [`File`] is bytes from disk or from the binary. A [`Sheet`] is its grid of cells, whatever the format. [`Records`]
 //! finds the header and the data rows in a sheet, and reads a column as the values of one field.
 
+#[cfg(feature = "parquet")]
+mod arrow_schema;
 mod cell;
 mod curve;
 mod delimited;
 mod file;
+mod heading;
+mod left_out;
+mod ods;
 mod parquet;
 mod records;
+mod scale;
 mod sheet;
 pub mod shipped;
 mod workbook;
 mod xtbml;
 
 pub use cell::{DateOrder, Decimal};
-pub use curve::read_curve;
+pub use curve::{Quotes, read_curve};
+pub use delimited::Separator;
 pub use file::{File, Location, built_in_files};
-pub use records::{Conventions, MOST_TITLE_ROWS, Reading, Records, normalised};
+pub use heading::{Heading, normalised};
+pub use left_out::is_total;
+pub use records::{Conventions, Holds, MOST_TITLE_ROWS, Reading, Records};
 pub use sheet::{Sheet, as_csv_text};

@@ -1,28 +1,43 @@
 //! The header and the data rows of a sheet, and the reading of one column.
 
 use super::cell::{self, DateOrder, Decimal};
-use super::sheet::Sheet;
+use super::heading::{Factor, Heading, normalised};
+use super::scale::Scale;
+use super::sheet::{Cell, Held, Sheet};
 use crate::model::unit::{Type, Unit};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted, error, listed};
 use indexmap::{IndexMap, IndexSet};
 
 pub const MOST_TITLE_ROWS: usize = 50;
-const MOST_FAULTS_IN_COLUMN: usize = 5;
-const TOTAL_WORDS: [&str; 6] = ["total", "totaux", "totals", "subtotal", "somme", "sum"];
+pub(super) const MOST_FAULTS_IN_COLUMN: usize = 5;
 
 /// The conventions that the product states for a file. Those that it does not state are inferred.
 #[derive(Clone, Copy, Default)]
 pub struct Conventions {
     pub decimal: Option<Decimal>,
     pub dates: Option<DateOrder>,
+    /// Whether they were stated for another file, so that they yield to what this one shows.
+    pub are_inherited: bool,
+}
+
+/// What a wanted column holds, which tells a row of totals from a row of data.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holds {
+    Numbers,
+    /// Dates, or values from a list that has no word such as `Total`.
+    Codes,
+    Text,
 }
 
 /// How to read a column.
 pub struct Reading<'a> {
+    /// The value's name in the rules.
+    pub name: &'a str,
     pub value_type: &'a Type,
     pub low: f64,
     pub high: f64,
-    pub scale: f64,
+    /// The factor that the product states.
+    pub scale: Option<f64>,
     /// The file's codes, with what each stands for.
     pub codes: Option<&'a IndexMap<String, String>>,
 }
@@ -32,35 +47,32 @@ pub struct Records<'a> {
     header: Option<usize>,
     /// The rows of the sheet that hold data.
     pub rows: Vec<usize>,
+    /// The columns that are to be read.
+    pub wanted: Vec<(usize, Holds)>,
     conventions: Conventions,
     pub notes: IndexSet<String>,
+    /// What was left out, or read with a doubt.
+    pub warnings: Faults,
 }
 
 impl Reading<'_> {
     pub fn number(low: f64, high: f64) -> Reading<'static> {
-        Reading { value_type: &Type::NUMBER, low, high, scale: 1.0, codes: None }
+        Reading { name: "", value_type: &Type::NUMBER, low, high, scale: None, codes: None }
     }
 }
 
-/// A heading without its case, accents, spaces or punctuation.
-pub fn normalised(heading: &str) -> String {
-    const ACCENTED: [(&str, char); 7] =
-        [("àâäá", 'a'), ("éèêë", 'e'), ("îïí", 'i'), ("ôöó", 'o'), ("ùûüú", 'u'), ("ç", 'c'), ("ÿ", 'y')];
-    let plain = |c: char| {
-        ACCENTED.iter().find(|(accented, _)| !c.is_ascii() && accented.contains(c)).map_or(c, |(_, plain)| *plain)
-    };
-    let letters: String =
-        heading.to_lowercase().chars().filter(|c| !('\u{300}'..='\u{36F}').contains(c)).map(plain).collect();
-    letters.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
-}
-
 impl<'a> Records<'a> {
-    /// The header is the first row that has the most of the `expected` headings.
+    /// The records of a sheet whose `expected` columns all hold numbers.
     pub fn new(sheet: &'a Sheet, expected: &[&str], conventions: Conventions) -> Outcome<Records<'a>> {
-        let expected: Vec<String> = expected.iter().map(|heading| normalised(heading)).collect();
+        Records::holding(sheet, &Vec::from_iter(expected.iter().map(|heading| (*heading, Holds::Numbers))), conventions)
+    }
+
+    /// The header is the first row that has the most of the `expected` headings.
+    pub fn holding(sheet: &'a Sheet, expected: &[(&str, Holds)], conventions: Conventions) -> Outcome<Records<'a>> {
+        let names: Vec<String> = expected.iter().map(|(heading, _)| normalised(heading)).collect();
         let score = |row: &usize| {
-            let headings: Vec<String> = sheet.cells(*row).map(|cell| normalised(cell.text)).collect();
-            (expected.iter().filter(|heading| headings.contains(heading)).count(), headings.len() > 1)
+            let headings = sheet.names(*row);
+            (names.iter().filter(|name| headings.contains(name)).count(), sheet.width(*row) > 1)
         };
         let header = (0..sheet.height().min(MOST_TITLE_ROWS)).rev().max_by_key(score);
         let header = header.ok_or_else(|| {
@@ -68,7 +80,10 @@ impl<'a> Records<'a> {
         })?;
         let mut records = Records::from_row(sheet, Some(header), header + 1, conventions);
         records.notes.extend((header > 0).then(|| format!("headings on line {}", sheet.line(header))));
-        records.drop_footers(header)?;
+        let found = |(heading, holds): &(&str, Holds)| Some((records.find(heading).ok()??, *holds));
+        records.wanted = expected.iter().filter_map(found).collect();
+        records.keep_data(header)?;
+        records.name_unit_columns();
         Ok(records)
     }
 
@@ -77,59 +92,11 @@ impl<'a> Records<'a> {
             sheet,
             header,
             rows: (first..sheet.height()).collect(),
+            wanted: vec![],
             conventions,
+            warnings: Faults::default(),
             notes: sheet.notes.iter().cloned().collect(),
         }
-    }
-
-    /// Leaves out totals, repeated headings and closing remarks, and refuses a row that is wider than the header.
-    fn drop_footers(&mut self, header: usize) -> Outcome<()> {
-        let sheet = self.sheet;
-        let filled = |row: usize| sheet.cells(row).map(|cell| cell.text).filter(|text| !text.is_empty());
-        let is_remark = |row: usize| {
-            let is_prose = |text: &str| {
-                text.contains(char::is_alphabetic) && (text.contains(' ') || sheet.line(row) > sheet.line(row - 1) + 1)
-            };
-            filled(header).count() > 1 && filled(row).count() == 1 && filled(row).all(is_prose)
-        };
-        while let Some(remark) = self.rows.pop_if(|row| is_remark(*row)) {
-            self.notes.insert(format!("line {} left out as a remark", sheet.line(remark)));
-        }
-        let is_total = |text: &str| {
-            text.len() < 30
-                && text.starts_with(['t', 'T', 's', 'S', 'g', 'G'])
-                && normalised(text).split('_').take(2).any(|word| TOTAL_WORDS.contains(&word))
-        };
-        let mut faults = Faults::default();
-        self.rows.retain(|&row| {
-            // A policy may be named "Total Energies"; a row of totals has a bare label, or leaves cells empty.
-            let is_bare = |text: &str| {
-                normalised(text)
-                    .split('_')
-                    .all(|word| TOTAL_WORDS.contains(&word) || ["general", "grand", "sous"].contains(&word))
-            };
-            let is_summary =
-                |text: &str| is_total(text) && (is_bare(text) || filled(row).count() < filled(row - 1).count());
-            let is_left_out = filled(row).next().is_some_and(is_summary) || sheet.cells(row).eq(sheet.cells(header));
-            if is_left_out {
-                self.notes.insert(format!("line {} left out as totals or headings", sheet.line(row)));
-            } else if sheet.width(row) > sheet.width(header)
-                && sheet.delimiter.is_some()
-                && faults.0.len() < MOST_FAULTS_IN_COLUMN
-            {
-                let fault = error(format!(
-                    "{}: {} under {}",
-                    sheet.place(row),
-                    counted(sheet.width(row), "cell"),
-                    counted(sheet.width(header), "heading")
-                ));
-                faults.push(
-                    fault.hint("a value that holds the separator, such as a decimal comma, must be in double quotes"),
-                );
-            }
-            !is_left_out
-        });
-        faults.or(())
     }
 
     pub fn headings(&self) -> Vec<&'a str> {
@@ -140,6 +107,11 @@ impl<'a> Records<'a> {
         let (wanted, headings) = (normalised(heading), self.headings());
         let mut found: Vec<usize> =
             (0..headings.len()).filter(|column| normalised(headings[*column]) == wanted).collect();
+        if found.is_empty() {
+            found.extend(
+                (0..headings.len()).filter(|column| name_beside_unit(headings[*column]).as_ref() == Some(&wanted)),
+            );
+        }
         if found.iter().filter(|column| headings[**column] == heading).count() == 1 {
             found.retain(|column| headings[*column] == heading);
         }
@@ -175,8 +147,15 @@ impl<'a> Records<'a> {
     ) -> Outcome<Vec<T>> {
         let (mut values, mut faults, mut unshown) = (Vec::with_capacity(self.rows.len()), vec![], 0);
         for &row in &self.rows {
-            let blank = || Err(("the cell is empty".into(), "fill it in, or remove the row".into()));
-            match if self.text(row, column).is_empty() { blank() } else { read(row) } {
+            let outcome = match self.sheet.cell(row, column) {
+                Cell { text: "", .. } => Err(("the cell is empty".into(), "fill it in, or remove the row".into())),
+                Cell { held: Held::Formula, .. } => Err((
+                    "the cell holds a formula whose value was not saved".into(),
+                    "open the workbook in Excel or LibreOffice, recalculate it and save it".into(),
+                )),
+                _ => read(row),
+            };
+            match outcome {
                 Ok(value) => values.push(value),
                 Err((cause, hint)) if faults.len() < MOST_FAULTS_IN_COLUMN => {
                     faults.push(self.fault(row, column, &cause).hint(hint))
@@ -197,6 +176,7 @@ impl<'a> Records<'a> {
     pub fn values(&mut self, column: usize, reading: &Reading, symbols: &mut IndexSet<String>) -> Outcome<Vec<f64>> {
         let decimal = if reading.value_type.is_numeric() { self.decimal(column) } else { None };
         let order = if *reading.value_type == Type::Date { self.date_order(column) } else { None };
+        let scale = if reading.value_type.is_numeric() { self.scale(column, reading) } else { Scale::Stated(1.0) };
         self.each(column, |row| {
             let cell = self.sheet.cell(row, column);
             let code =
@@ -225,11 +205,12 @@ impl<'a> Records<'a> {
                     (format!("`{text}` is neither true nor false"), "write true or false, oui or non, 1 or 0".into())
                 })?,
                 Type::Date => read_date(text, order)?,
-                _ => read_number(
-                    text,
-                    if cell.is_exact || code.is_some() { Some(Decimal::Point) } else { decimal },
-                    reading,
-                )?,
+                // What a code stands for is written in the rules' own unit, unless the product scales it.
+                _ if code.is_some() => {
+                    let scale = Scale::Stated(reading.scale.unwrap_or(1.0));
+                    read_number(Cell { text, held: Held::Number }, None, scale, reading)?
+                }
+                _ => read_number(cell, decimal, scale, reading)?,
             };
             if (reading.low..=reading.high).contains(&value) {
                 Ok(value)
@@ -239,41 +220,41 @@ impl<'a> Records<'a> {
         })
     }
 
-    /// The decimal mark that the column shows, or else that the rest of the file shows.
+    /// The decimal mark that the column shows, or else that the other wanted columns of numbers show.
     pub fn decimal(&mut self, column: usize) -> Option<Decimal> {
         let shown = |row: usize, column: usize| {
             Some(self.sheet.cell(row, column))
-                .filter(|cell| !cell.is_exact)
+                .filter(|cell| !cell.is_exact())
                 .and_then(|cell| cell::decimal_shown(cell.text))
         };
         let in_column = || self.rows.iter().find_map(|row| shown(*row, column));
         let in_file = || {
-            let mut marks = self
-                .rows
-                .iter()
-                .take(1000)
-                .flat_map(|row| (0..self.sheet.width(*row)).filter_map(|column| shown(*row, column)));
+            let is_numeric =
+                |column: &usize| self.wanted.is_empty() || self.wanted.contains(&(*column, Holds::Numbers));
+            let columns = |row: usize| (0..self.sheet.width(row)).filter(is_numeric);
+            let rows = self.rows.iter().take(1000);
+            let mut marks = rows.flat_map(|row| columns(*row).filter_map(|column| shown(*row, column)));
             marks.next().filter(|first| marks.all(|other| other == *first))
         };
         let is_plain_csv = || {
             self.sheet.delimiter == Some(b',')
                 && !(self.sheet.has_commas() && self.rows.iter().any(|row| self.text(*row, column).contains(',')))
         };
-        let decimal = self
-            .conventions
-            .decimal
+        let stated = self.conventions.decimal;
+        let decimal = stated
+            .filter(|_| !self.conventions.are_inherited)
             .or_else(in_column)
             .or_else(|| is_plain_csv().then_some(Decimal::Point))
-            .or_else(in_file);
+            .or_else(in_file)
+            .or(stated);
         self.notes.extend((decimal == Some(Decimal::Comma)).then(|| "decimal commas".to_owned()));
         decimal
     }
 
     fn date_order(&mut self, column: usize) -> Option<DateOrder> {
-        let order = self
-            .conventions
-            .dates
-            .or_else(|| self.rows.iter().find_map(|row| cell::order_shown(self.text(*row, column))));
+        let stated = self.conventions.dates;
+        let shown = || self.rows.iter().find_map(|row| cell::order_shown(self.text(*row, column)));
+        let order = stated.filter(|_| !self.conventions.are_inherited).or_else(shown).or(stated);
         self.notes.extend(order.map(|order| {
             format!("dates with the {} first", if order == DateOrder::DayFirst { "day" } else { "month" })
         }));
@@ -281,20 +262,36 @@ impl<'a> Records<'a> {
     }
 }
 
-fn read_number(text: &str, decimal: Option<Decimal>, reading: &Reading) -> Result<f64, (String, String)> {
+impl Sheet {
+    /// The names under which the cells of a row are found as headings: normalised, with their units and without.
+    pub fn names(&self, row: usize) -> Vec<String> {
+        self.cells(row).flat_map(|cell| [Some(normalised(cell.text)), name_beside_unit(cell.text)]).flatten().collect()
+    }
+}
+
+fn name_beside_unit(heading: &str) -> Option<String> {
+    Some(Heading::new(heading)).filter(|heading| heading.is_explicit).map(|heading| heading.name)
+}
+
+fn read_number(cell: Cell, decimal: Option<Decimal>, scale: Scale, reading: &Reading) -> Result<f64, (String, String)> {
+    let (text, decimal) = (cell.text, if cell.is_exact() { Some(Decimal::Point) } else { decimal });
+    let scaled = |value: f64| match scale {
+        Scale::Stated(scale) => value * scale,
+        Scale::Heading(factor) if factor == Factor::ONE || cell.is_percentage() => value,
+        Scale::Heading(factor) => factor.apply(value),
+    };
     let fault = |cause: &str, hint: &str| Err((format!("`{text}` {cause}"), hint.to_owned()));
     let readings = || [Decimal::Point, Decimal::Comma].map(|decimal| cell::number(text, decimal));
     let agreed =
         || if let [Some(one), Some(other)] = readings() { Some(one).filter(|one| *one == other) } else { None };
-    let is_percentage = || text.bytes().any(|byte| byte == b'%');
     match decimal.map_or_else(agreed, |decimal| cell::number(text, decimal)) {
-        Some(_) if reading.value_type.is_money() && is_percentage() => {
+        Some(_) if reading.value_type.is_money() && text.bytes().any(|byte| byte == b'%') => {
             fault("is a percentage, where an amount is expected", "check the column")
         }
-        Some(_) if reading.scale != 1.0 && is_percentage() => {
+        Some(_) if matches!(scale, Scale::Stated(scale) if scale != 1.0) && cell.is_percentage() => {
             fault("is a percentage, in a column that is also scaled", "remove `scale` from product.yaml")
         }
-        Some(value) if (value * reading.scale).is_finite() => Ok(value * reading.scale + 0.0),
+        Some(value) if scaled(value).is_finite() => Ok(scaled(value) + 0.0),
         _ => match readings() {
             [Some(one), Some(other)] => fault(
                 &format!("may mean {one} or {other}"),
@@ -314,6 +311,10 @@ fn read_date(text: &str, order: Option<DateOrder>) -> Result<f64, (String, Strin
         (None, Some(_), Some(_)) => fault(
             "may have the day or the month first",
             "state `dates: day_first` or `dates: month_first` for this file in product.yaml",
+        ),
+        (_, None, None) if cell::is_utc_daytime(text) => fault(
+            "is a time in UTC, which may fall on another day where it was recorded",
+            "write the local date alone, or the local time with its offset, as in 2026-01-01T00:00+01:00",
         ),
         (_, None, None) => fault("is not a date", "write 2020-04-03 or 03/04/2020, with a year of four digits"),
         _ => fault("does not have its day and month in the order of the other dates", "use one order throughout"),

@@ -1,11 +1,13 @@
 //! The grid of cells in a file, whatever its format.
 
-use super::{File, delimited, parquet, workbook, xtbml};
+use super::{File, Separator, delimited, parquet, workbook, xtbml};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use std::sync::OnceLock;
 
-/// Marks a cell that a workbook held as a number, so that no decimal convention applies to it.
-const EXACT: char = '\u{1}';
+/// The characters that mark, in a sheet's text, a cell that is not plain text.
+const NUMBER: char = '\u{1}';
+const PERCENTAGE: char = '\u{2}';
+const FORMULA: char = '\u{3}';
 const MOST_CELLS: usize = 200_000_000;
 
 /// Empty rows are left out; each row keeps its line number.
@@ -16,6 +18,8 @@ pub struct Sheet {
     pub delimiter: Option<u8>,
     /// What was inferred about the file.
     pub notes: Vec<String>,
+    /// Whether a number may be shown as a percentage without our knowing, as in xls.
+    pub(super) hides_formats: bool,
     text: String,
     has_commas: OnceLock<bool>,
     cell_ends: Vec<u32>,
@@ -26,7 +30,29 @@ pub struct Sheet {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cell<'a> {
     pub text: &'a str,
-    pub is_exact: bool,
+    pub held: Held,
+}
+
+/// What a format held in a cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Held {
+    Text,
+    Number,
+    /// A number that is shown as a percentage: its text is 0.006 for 0.6%.
+    Percentage,
+    /// A formula whose value was not saved.
+    Formula,
+}
+
+impl Cell<'_> {
+    /// Whether the format held a number, so that no decimal convention applies.
+    pub fn is_exact(&self) -> bool {
+        matches!(self.held, Held::Number | Held::Percentage)
+    }
+
+    pub fn is_percentage(&self) -> bool {
+        self.held == Held::Percentage || self.text.bytes().any(|byte| byte == b'%')
+    }
 }
 
 impl Sheet {
@@ -46,6 +72,11 @@ impl Sheet {
 
     /// The format is told from the content. `sheet` chooses among the sheets of a workbook or the tables of XTbML.
     pub fn read(file: &File, sheet: Option<&str>) -> Result<Sheet, Diagnostic> {
+        Sheet::read_separated(file, sheet, None)
+    }
+
+    /// `separator` is that of a text file, if the product states it.
+    pub fn read_separated(file: &File, sheet: Option<&str>, separator: Option<Separator>) -> Result<Sheet, Diagnostic> {
         let start = file.bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&file.bytes);
         match start {
             _ if workbook::is_workbook(file) => workbook::read(file, sheet),
@@ -58,7 +89,7 @@ impl Sheet {
             {
                 xtbml::read(file, sheet)
             }
-            _ => delimited::read(file),
+            _ => delimited::read(file, separator),
         }
     }
 
@@ -77,28 +108,37 @@ impl Sheet {
         });
         let ((left, top), (right, bottom)) =
             corners.ok_or_else(|| error("this is not a range of cells").hint("write it as in Excel: A3:I115"))?;
-        let mut part = Sheet { notes: self.notes.clone(), ..Sheet::new(self.name.clone(), self.delimiter) };
-        part.push_row(top.saturating_sub(1), headings.iter().map(|heading| (heading.as_str(), false)))?;
+        let mut part = Sheet {
+            notes: self.notes.clone(),
+            hides_formats: self.hides_formats,
+            ..Sheet::new(self.name.clone(), self.delimiter)
+        };
+        part.push_row(top.saturating_sub(1), headings.iter().map(|heading| (heading.as_str(), Held::Text)))?;
         for row in (0..self.height()).filter(|row| (top..=bottom).contains(&self.line(*row))) {
             part.push_row(
                 self.line(row),
-                self.cells(row).take(right.saturating_add(1)).skip(left).map(|cell| (cell.text, cell.is_exact)),
+                self.cells(row).take(right.saturating_add(1)).skip(left).map(|cell| (cell.text, cell.held)),
             )?;
         }
         Ok(part)
     }
 
-    /// Each cell comes with whether it is a number that the format held as one.
     pub(super) fn push_row<'a>(
         &mut self,
         line: usize,
-        cells: impl Iterator<Item = (&'a str, bool)>,
+        cells: impl Iterator<Item = (&'a str, Held)>,
     ) -> Result<(), Diagnostic> {
         let (first, mut filled) = (self.cell_ends.len(), self.cell_ends.len());
-        for (cell, is_exact) in cells {
-            let cell = cell
-                .trim_matches(|c: char| c.is_whitespace() || matches!(c, EXACT | '\u{200B}' | '\u{FEFF}' | '\u{1A}'));
-            self.text.extend(is_exact.then_some(EXACT));
+        for (cell, held) in cells {
+            let cell = cell.trim_matches(|c: char| {
+                c.is_whitespace() || matches!(c, NUMBER..=FORMULA | '\u{200B}' | '\u{FEFF}' | '\u{1A}')
+            });
+            match held {
+                Held::Text => {}
+                Held::Number => self.text.push(NUMBER),
+                Held::Percentage => self.text.push(PERCENTAGE),
+                Held::Formula => self.text.push(FORMULA),
+            }
             self.text.push_str(cell);
             self.cell_ends.push(self.text.len() as u32);
             filled = if cell.is_empty() { filled } else { self.cell_ends.len() };
@@ -132,12 +172,18 @@ impl Sheet {
 
     pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
         if column >= self.width(row) {
-            return Cell { text: "", is_exact: false };
+            return Cell { text: "", held: Held::Text };
         }
         let position = self.rows[row].0 as usize + column;
         let start = position.checked_sub(1).map_or(0, |before| self.cell_ends[before]);
         let text = &self.text[start as usize..self.cell_ends[position] as usize];
-        text.strip_prefix(EXACT).map_or(Cell { text, is_exact: false }, |text| Cell { text, is_exact: true })
+        let held = match text.bytes().next().map(char::from) {
+            Some(NUMBER) => Held::Number,
+            Some(PERCENTAGE) => Held::Percentage,
+            Some(FORMULA) => Held::Formula,
+            _ => return Cell { text, held: Held::Text },
+        };
+        Cell { text: &text[1..], held }
     }
 
     pub fn cells(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
@@ -146,7 +192,11 @@ impl Sheet {
 
     /// "policies.csv, line 4", or "book.xlsx, sheet A, row 4".
     pub fn place(&self, row: usize) -> String {
-        format!("{}, {} {}", self.name, if self.delimiter.is_some() { "line" } else { "row" }, self.line(row))
+        format!("{}, {} {}", self.name, self.row_word(), self.line(row))
+    }
+
+    pub(super) fn row_word(&self) -> &'static str {
+        if self.delimiter.is_some() { "line" } else { "row" }
     }
 }
 

@@ -1,5 +1,6 @@
 //! XTbML, the Society of Actuaries' format for rate tables. A table becomes one column for each axis, then `value`.
 
+use super::sheet::Held;
 use super::{File, Sheet};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use roxmltree::{Document, Node};
@@ -30,10 +31,16 @@ pub(super) fn read(file: &File, wanted: Option<&str>) -> Result<Sheet, Diagnosti
     if texts("ScalingFactor").any(|factor| factor.parse() != Ok(0.0)) {
         return Err(fault("has a scaling factor, which is not read", "save its values as CSV"));
     }
-    let (axes, mut sheet): (Vec<&str>, _) =
-        (texts("AxisName").collect(), Sheet::new(file.location.to_string(), Some(b',')));
+    let mut axes: Vec<&str> = texts("AxisName").collect();
+    // Some tables declare an axis of one value, and do not nest their values in it.
+    let first_value = table.descendants().find(|node| node.has_tag_name("Y"));
+    if first_value.is_some_and(|value| value.ancestors().filter(|node| node.has_attribute("t")).count() < axes.len()) {
+        let mut is_single = texts("MinScaleValue").zip(texts("MaxScaleValue")).map(|(low, high)| low == high);
+        axes.retain(|_| is_single.next() != Some(true));
+    }
+    let mut sheet = Sheet::new(file.location.to_string(), Some(b','));
     sheet.notes.push("XTbML".into());
-    sheet.push_row(1, axes.iter().chain(&["value"]).map(|heading| (*heading, false)))?;
+    sheet.push_row(1, axes.iter().chain(&["value"]).map(|heading| (*heading, Held::Text)))?;
     let (mut line, mut counted) = (1, 0);
     for cell in table
         .descendants()
@@ -45,7 +52,7 @@ pub(super) fn read(file: &File, wanted: Option<&str>) -> Result<Sheet, Diagnosti
         if keys.len() != axes.len() {
             return Err(fault(&format!("has a value on line {line} that does not fit its axes"), "download it again"));
         }
-        sheet.push_row(line, keys.into_iter().chain(cell.text()).map(|text| (text, true)))?;
+        sheet.push_row(line, keys.into_iter().chain(cell.text()).map(|text| (text, Held::Number)))?;
     }
     Ok(sheet)
 }

@@ -24,8 +24,8 @@ impl Curve {
         Curve::new([(1.0, rate)])
     }
 
-    /// The Smith-Wilson curve through some zero rates; none if they admit no curve with positive prices.
-    pub fn smith_wilson(rates: &[(f64, f64)], ultimate_forward_rate: f64, speed: f64) -> Option<Curve> {
+    /// The Smith-Wilson curve through some zero rates, or the first maturity at which its price is not positive.
+    pub fn smith_wilson(rates: &[(f64, f64)], ultimate_forward_rate: f64, speed: f64) -> Result<Curve, f64> {
         let omega = log1p(ultimate_forward_rate);
         let kernel = |t: f64, u: f64| speed * t.min(u) - exp(-speed * t.max(u)) * sinh(speed * t.min(u));
         let equation = |&(t, rate): &(f64, f64)| {
@@ -34,9 +34,14 @@ impl Curve {
         let weights = solve_linear(rates.iter().map(equation).collect());
         let rate = |t: f64| {
             let correction: f64 = rates.iter().zip(&weights).map(|((u, _), weight)| kernel(t, *u) * weight).sum();
-            Some((t, libm::expm1(omega - log(1.0 + correction) / t))).filter(|(_, rate)| rate.is_finite())
+            Some((t, libm::expm1(omega - log(1.0 + correction) / t))).filter(|(_, rate)| rate.is_finite()).ok_or(t)
         };
-        Curve::new(rates.iter().copied()).maturities().into_iter().map(rate).collect::<Option<Vec<_>>>().map(Curve::new)
+        Curve::new(rates.iter().copied())
+            .maturities()
+            .into_iter()
+            .map(rate)
+            .collect::<Result<Vec<_>, _>>()
+            .map(Curve::new)
     }
 
     pub fn log_price(&self, maturity: f64) -> f64 {

@@ -296,9 +296,11 @@ impl<'a> Evaluator<'a> {
             self.term(term, Point { entity, row, step })?;
         }
         let (mut combined, mut partial) = (operation.identity(), operation.identity());
+        let mut total = sums::Total::default();
         for row in rows.clone() {
             partial = operation.apply(partial, self.term(term, Point { entity, row, step })?);
             if (row + 1) % ROWS_IN_GROUP == 0 || row + 1 == rows.end {
+                total.add(partial);
                 (combined, partial) = (operation.apply(combined, partial), operation.identity());
             }
             // Without dates to run through, a row is seldom read again.
@@ -307,7 +309,7 @@ impl<'a> Evaluator<'a> {
                 self.remembered = 0;
             }
         }
-        Ok(combined)
+        Ok(if operation == Binary::Add { total.value() } else { combined })
     }
 
     pub fn range(

@@ -152,6 +152,31 @@ impl Frame {
         Part { rows: self.rows[place.entity].clone(), values: self.memory[place.start..][..place.size].to_vec() }
     }
 
+    /// Adds a group's part of a sum to the parts so far. `lost` keeps the rounding errors, for `restore`.
+    pub fn add(&mut self, location: Location, part: &Part, lost: &mut Vec<f64>) {
+        let place = self.places[location];
+        lost.resize(place.size, 0.0);
+        for (cell, value) in self.runs(location, &part.rows).flatten().zip(&part.values) {
+            super::sums::add_keeping(&mut self.memory[cell], &mut lost[cell - place.start], *value);
+        }
+    }
+
+    /// The same, for a part that is in this frame.
+    pub fn add_lanes(&mut self, start: usize, part: Range<usize>, lost: &mut Vec<f64>) {
+        lost.resize(part.len(), 0.0);
+        let Ok([sums, part]) = self.memory.get_disjoint_mut([start..start + part.len(), part]) else {
+            unreachable!("a sum and its part have cells of their own")
+        };
+        for ((sum, lost), value) in sums.iter_mut().zip(lost).zip(part) {
+            super::sums::add_keeping(sum, lost, *value);
+        }
+    }
+
+    /// Gives the rounding errors back to the sums that start at a cell.
+    pub fn restore(&mut self, start: usize, lost: &[f64]) {
+        self.memory[start..].iter_mut().zip(lost).for_each(|(sum, lost)| *sum += lost);
+    }
+
     /// Combines a group's part of a sum with the parts so far or, with no operation, stores the group's rows.
     pub fn merge(&mut self, location: Location, part: &Part, operation: Option<Binary>) {
         for (cell, value) in self.runs(location, &part.rows).flatten().zip(&part.values) {

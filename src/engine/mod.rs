@@ -26,11 +26,13 @@ pub use evaluator::{Evaluator, Fault, Point};
 pub use inputs::{Inputs, Paths, Rows, Scripts};
 pub use profile::Profile;
 pub use search::Search;
+pub use sums::Total;
 pub use table::{Table, TableError};
 
 use crate::compile::Plan;
 use crate::compile::program::{Program, ROWS_IN_GROUP, Split};
 use crate::model::Model;
+use crate::model::operation::Binary;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use frame::{Frame, Part};
 use memo::Memos;
@@ -195,9 +197,15 @@ impl<'a> Piece<'a> {
             for (location, operation) in &split.exports {
                 whole.fill(*location, operation.map_or(0.0, |operation| operation.identity()));
             }
-            let merge = |whole: &mut Frame, groups: Vec<Group>| {
-                for (part, (location, operation)) in groups.iter().flat_map(|group| group.iter().zip(&split.exports)) {
-                    whole.merge(*location, part, *operation);
+            let mut lost = vec![vec![]; split.exports.len()];
+            let mut merge = |whole: &mut Frame, groups: Vec<Group>| {
+                for group in &groups {
+                    for ((part, (location, operation)), lost) in group.iter().zip(&split.exports).zip(&mut lost) {
+                        match operation {
+                            Some(Binary::Add) => whole.add(*location, part, lost),
+                            _ => whole.merge(*location, part, *operation),
+                        }
+                    }
                 }
             };
             let (count, wave) = (
@@ -208,6 +216,9 @@ impl<'a> Piece<'a> {
             for first in (0..count).step_by(wave) {
                 let groups = self.groups(split, &whole, first..count.min(first + wave));
                 merge(&mut whole, groups);
+            }
+            for ((location, _), lost) in split.exports.iter().zip(&lost) {
+                whole.restore(whole.places[*location].start, lost);
             }
         }
         main.run(&self.program.after, &mut whole);

@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::inputs::Inputs;
 use super::interpreter::{Interpreter, Strip};
 use crate::compile::program::{Location, Pass, Program, ROWS_IN_GROUP, Stage, Sum, Sweep, Transfer};
+use crate::model::operation::Binary;
 use crate::model::{Entities, EntityId};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -76,6 +77,8 @@ impl<'a> Machine<'a> {
             }
         }
         let (rows, parents) = (frame.rows[pass.entity].clone(), &self.inputs.rows[pass.entity].parents);
+        // For each sum, the rounding errors of the groups so far, while its rows go on.
+        let mut lost: Vec<Vec<f64>> = vec![];
         let mut row = rows.start;
         while row < rows.end {
             let group_end = (row + 1).next_multiple_of(ROWS_IN_GROUP).min(rows.end);
@@ -85,13 +88,24 @@ impl<'a> Machine<'a> {
                 false => row + parents[row..group_end].partition_point(is_sibling),
             };
             self.strips(pass, row..next, code, frame);
-            for Sum { operation, target, partial } in &pass.sums {
+            for (position, Sum { operation, target, partial }) in pass.sums.iter().enumerate() {
                 let Some(partial) = *partial else { break };
                 let (place, start) = (frame.places[*target], frame.places[partial].start);
                 let owner = self.ancestor(pass.entity, row, place.entity);
-                if next == group_end || owner != self.ancestor(pass.entity, next, place.entity) {
+                let is_last = next == rows.end || owner != self.ancestor(pass.entity, next, place.entity);
+                if next == group_end || is_last {
                     let sum = place.start + (owner - frame.rows[place.entity].start) * place.width;
-                    self.interpreter.combine(*operation, frame, sum, start, place.width);
+                    let is_whole = is_last && lost.get(position).is_none_or(Vec::is_empty);
+                    if *operation == Binary::Add && !is_whole {
+                        lost.resize(pass.sums.len(), vec![]);
+                        frame.add_lanes(sum, start..start + place.width, &mut lost[position]);
+                        if is_last {
+                            frame.restore(sum, &lost[position]);
+                            lost[position].clear();
+                        }
+                    } else {
+                        self.interpreter.combine(*operation, frame, sum, start, place.width);
+                    }
                     frame.fill(partial, operation.identity());
                 }
             }

@@ -180,6 +180,8 @@ pub struct Table {
 #[derive(Clone)]
 pub struct TableKey {
     pub field: Field,
+    /// The number that it counts from, which a data file must share or state its own.
+    pub first: Option<f64>,
     pub matching: Matching,
     pub extended: bool,
 }

@@ -1,6 +1,6 @@
 //! Reads each file, compiles each model and draws each block of scenarios once, however many runs need it.
 
-use crate::data::{self, File, Location, Sheet};
+use crate::data::{self, File, Location, Quotes, Separator, Sheet};
 use crate::economy::{PathBlock, ScenarioSet};
 use crate::model::Model;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome};
@@ -15,6 +15,13 @@ const MOST_MODELS: usize = 64;
 
 type Cache<K, V> = Mutex<HashMap<K, V>>;
 
+#[derive(PartialEq, Eq, Hash)]
+struct SheetKey {
+    location: Location,
+    sheet: Option<String>,
+    separator: Option<Separator>,
+}
+
 #[derive(Default)]
 pub struct Files {
     /// Texts that stand in for files on disk, such as an editor's unsaved buffers.
@@ -27,8 +34,8 @@ pub struct Files {
     warnings: Mutex<Faults>,
     hashes: Cache<Location, String>,
     rules: Cache<Location, Arc<ast::File>>,
-    sheets: Cache<(Location, Option<String>), Arc<Sheet>>,
-    curves: Cache<(Location, bool), Vec<(f64, f64)>>,
+    sheets: Cache<SheetKey, Arc<Sheet>>,
+    curves: Cache<(Location, bool), Quotes>,
 }
 
 pub(super) fn cached<K: Eq + Hash, V: Clone>(
@@ -127,12 +134,20 @@ impl Files {
     }
 
     pub fn sheet(&self, location: &Location, sheet: Option<&str>) -> Outcome<Arc<Sheet>> {
-        cached(&self.sheets, (location.clone(), sheet.map(str::to_owned)), || {
-            Ok(Arc::new(Sheet::read(&self.read(location)?, sheet)?))
-        })
+        self.separated_sheet(location, sheet, None)
     }
 
-    pub fn curve(&self, location: &Location, with_volatility_adjustment: bool) -> Outcome<Vec<(f64, f64)>> {
+    pub(super) fn separated_sheet(
+        &self,
+        location: &Location,
+        sheet: Option<&str>,
+        separator: Option<Separator>,
+    ) -> Outcome<Arc<Sheet>> {
+        let key = SheetKey { location: location.clone(), sheet: sheet.map(str::to_owned), separator };
+        cached(&self.sheets, key, || Ok(Arc::new(Sheet::read_separated(&self.read(location)?, sheet, separator)?)))
+    }
+
+    pub fn curve(&self, location: &Location, with_volatility_adjustment: bool) -> Outcome<Quotes> {
         let key = (location.clone(), with_volatility_adjustment);
         cached(&self.curves, key, || data::read_curve(&self.read(location)?, with_volatility_adjustment))
     }

@@ -8,6 +8,7 @@ use crate::data::Location;
 use crate::economy::{Economy, PathBlock, Scenario};
 use crate::engine::{Evaluator, Inputs, Point, Tuning};
 use crate::model::operation::whole;
+use crate::model::term::Form;
 use crate::model::{self, Library, Model, Recipe, Setting};
 use crate::syntax::ast::{Name, Path};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
@@ -91,7 +92,10 @@ impl Product {
             composed.recipe.amendments.extend(names.into_iter().flatten());
         }
         for source in composed.sources.iter().filter(|source| source.name.text == book::PARAMETERS) {
-            composed.recipe.product_settings.extend(faults.keep(book::parameters(self, source)).into_iter().flatten());
+            composed
+                .recipe
+                .product_settings
+                .extend(faults.keep(book::parameters(self, source, &mut vec![])).into_iter().flatten());
         }
         self.add_statements(&mut composed, &mut faults);
         // What a study gives row by row takes the place of any value that the product sets.
@@ -192,20 +196,23 @@ impl Product {
             .map(|file| scenario_set::read(&self.files, &options.locate(file), &mut read))
             .transpose()?;
         let mut faults = Faults::default();
-        let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read));
+        let mut curve_warnings = Faults::default();
+        let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read, &mut curve_warnings));
         let book = faults.keep(book::read(self, &model, &sources, options));
         let Some((curve, mut book)) = curve.zip(book) else { return Err(faults) };
         refuse_borrowed_columns(&model, &book.summaries)?;
         book.inputs.scripts = scripts::load(&model, &book.inputs.symbols, &self.files, &mut read)?;
         tables::build(&model, &mut book.inputs, std::mem::take(&mut book.tables), curve.as_ref())?;
-        let clock = Clock::of(&model, &book.inputs)?;
+        // A file that has no rows may be why the horizon is wrong.
+        let clock =
+            Clock::of(&model, &book.inputs).map_err(|faults| Faults([book.warnings.clone(), faults.0].concat()))?;
         book.inputs.last_step = clock.steps;
         tables::tabulate(&model, &mut book.inputs);
         let economy =
             economy::build(self, options, &model, &book, curve.as_ref().map(|[quoted, _]| quoted), stored, clock)?;
         read.extend(sources.iter().map(|source| source.location.clone()));
         let manifest = Manifest::new(self, options, &model, &book.inputs, &economy, &read)?;
-        let warnings = model.warnings.iter().cloned().chain(book.warnings).collect();
+        let warnings = model.warnings.iter().cloned().chain(book.warnings).chain(curve_warnings.0).collect();
         let (inputs, summaries) = (book.inputs, book.summaries);
         Ok(Projection {
             model,
@@ -272,6 +279,13 @@ impl Clock {
             return Err(error("a year has 1, 4, 12 or 24 steps")
                 .at(&step_span)
                 .hint(format!("set `step:` to {steps}"))
+                .into());
+        }
+        let terms = model.terms_under(vec![model.definitions[model.find_value("horizon")?].value]);
+        if horizon <= 0.0 && terms.iter().any(|term| matches!(model.terms[*term].form, Form::Rows { .. })) {
+            return Err(error("there is nothing to project: no row of the data runs beyond the valuation date")
+                .label(&span, "the horizon is taken from the data")
+                .hint("check the rows and `valuation_date`; to run all the same, state `horizon: 1 year`")
                 .into());
         }
         let steps =

@@ -1,7 +1,7 @@
 //! The keys of `product.yaml`. Their comments are also the descriptions of the JSON Schema.
 
 use super::yaml::{Document, Rate, Several, Short, Written};
-use crate::data::{DateOrder, Decimal};
+use crate::data::{DateOrder, Decimal, Separator};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
@@ -74,6 +74,8 @@ pub struct DataFile {
     pub columns: IndexMap<String, Short<Mapping>>,
     /// For a wide table: the key whose values are in the headings, as the 1960 of `lx1960`. An empty cell is no row.
     pub across: Option<String>,
+    /// What stands between the cells of a text file, if the file does not show it.
+    pub separator: Option<Separator>,
     /// The decimal mark, if the file does not show it.
     pub decimal: Option<Decimal>,
     /// The order of day and month, if the file does not show it.
@@ -88,6 +90,8 @@ pub struct Mapping {
     pub column: Option<String>,
     /// A factor for every value: 1% for a column in percent, 1000 for one in thousands.
     pub scale: Option<Rate>,
+    /// For a table's key that the rules count `from` a number: the one that this file counts from.
+    pub first: Option<i32>,
     /// The file's codes, with what each stands for.
     pub values: IndexMap<String, String>,
     /// For a parameter: a file that lacks the column leaves it at its one value.

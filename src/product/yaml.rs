@@ -7,6 +7,7 @@ use crate::syntax::source::{Source, Span};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_yaml::Value;
 use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -16,9 +17,27 @@ pub struct Document(pub Arc<Source>);
 
 impl Document {
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, Diagnostic> {
+        let text = with_plain_spaces(&self.0.text);
         // Only the untyped reading refuses a repeated key.
-        let checked = serde_yaml::from_str::<serde_yaml::Value>(&self.0.text);
-        checked.and_then(|_| serde_yaml::from_str(&self.0.text)).map_err(|fault| self.reworded(&fault))
+        let untyped: Value = serde_yaml::from_str(&text).map_err(|fault| self.reworded(&fault))?;
+        if let Some(span) = self.decimal_comma().filter(|_| has_stray_figure(&untyped)) {
+            let fault = error(format!("`{}` has a decimal comma, which ends a value between braces", span.text()));
+            return Err(fault.at(&span).hint(format!("write {}", span.text().replace(',', "."))));
+        }
+        serde_yaml::from_str(&text).map_err(|fault| self.reworded(&fault))
+    }
+
+    /// The first value that is a number with a comma in it.
+    fn decimal_comma(&self) -> Option<Span> {
+        let text = &self.0.text;
+        text.match_indices(',').find_map(|(comma, _)| {
+            let before = text[..comma].trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
+            let after = text[comma + 1..].trim_start_matches(|c: char| c.is_ascii_digit() || c == '%');
+            let span = Span::new(&self.0, before.len(), text.len() - after.len());
+            let is_comment = before.rsplit('\n').next().is_some_and(|line| line.contains('#'));
+            let is_value = before.trim_end().ends_with(':') && !after.starts_with(':') && !is_comment;
+            (is_value && span.start < comma && span.end > comma + 1).then_some(span)
+        })
     }
 
     fn reworded(&self, fault: &serde_yaml::Error) -> Diagnostic {
@@ -65,7 +84,9 @@ impl Document {
     }
 
     fn find_key(&self, key: &str, from: usize) -> Option<Span> {
-        self.words(key, from).find(|span| self.0.text[span.end..].trim_start_matches(['"', '\'', ' ']).starts_with(':'))
+        self.words(key, from).find(|span| {
+            self.0.text[span.end..].trim_start_matches(['"', '\'', ' ', '\u{A0}', '\u{202F}']).starts_with(':')
+        })
     }
 
     /// The places where a text stands as a whole word, outside comments.
@@ -88,6 +109,35 @@ impl Document {
 
     pub fn name(&self, path: &[&str], value: &str) -> Name {
         Name::of(self.value(path, value))
+    }
+}
+
+/// Word processors and French keyboards put non-breaking spaces in indents and beside punctuation. One within a
+/// value, such as the name of a file, is kept. Lines and columns stay where they were.
+fn with_plain_spaces(text: &str) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    let is_space = |letter: &char| matches!(letter, ' ' | '\u{A0}' | '\u{202F}' | '\u{2007}' | '\u{2009}');
+    let runs: Vec<&[char]> = letters.chunk_by(|one, next| is_space(one) == is_space(next)).collect();
+    let mut plain = String::with_capacity(text.len());
+    for (at, run) in runs.iter().enumerate() {
+        let ends_layout = plain.is_empty() || plain.ends_with(['\n', ':', ',', '[', '{', '-']);
+        let starts_layout = runs.get(at + 1).is_none_or(|next| "\n:,]}#".contains(next[0]));
+        let is_layout = is_space(&run[0]) && (ends_layout || starts_layout);
+        plain.extend(run.iter().map(|letter| if is_layout { ' ' } else { *letter }));
+    }
+    plain
+}
+
+/// Between braces, `flat: 2,5%` is read as `flat: 2` and a key `5%` that has no value.
+fn has_stray_figure(value: &Value) -> bool {
+    let is_figure =
+        |key: &Value| key.is_number() || key.as_str().is_some_and(|key| key.starts_with(|c: char| c.is_ascii_digit()));
+    match value {
+        Value::Mapping(entries) => {
+            entries.iter().any(|(key, value)| value.is_null() && is_figure(key) || has_stray_figure(value))
+        }
+        Value::Sequence(items) => items.iter().any(has_stray_figure),
+        _ => false,
     }
 }
 

@@ -142,6 +142,8 @@ pub struct Table {
 pub struct TableKey {
     pub name: Name,
     pub unit: UnitName,
+    /// The number that it counts from, if the declaration says.
+    pub first: Option<f64>,
     pub matching: Matching,
     /// Whether the first and last rows also serve keys beyond them.
     pub extended: bool,

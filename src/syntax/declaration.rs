@@ -139,7 +139,8 @@ fn table(node: &Node) -> Built<Table> {
             _ => Matching::Exact,
         };
         let unit = unit(&node.need(Rule::unit)?)?;
-        Ok(TableKey { name: node.name()?, unit, matching, extended: node.has(Rule::k_extended) })
+        let first = node.find(Rule::digits).and_then(|digits| digits.text().replace('_', "").parse().ok());
+        Ok(TableKey { name: node.name()?, unit, first, matching, extended: node.has(Rule::k_extended) })
     };
     let row = |node: &Node| {
         let comma = node.span().start.saturating_sub(1);

@@ -14,6 +14,7 @@ mod library;
 mod limits;
 mod outputs;
 mod releases;
+mod reading;
 mod running;
 mod scenario_sets;
 mod shards;

@@ -204,3 +204,22 @@ fn the_calibration_vectors_give_the_published_rates() {
         );
     }
 }
+
+#[test]
+fn every_table_of_frlib_is_read_whole_though_its_sources_hold_semicolons() {
+    let products = std::fs::read_dir(project("../shared/peers/frlib")).unwrap().flatten();
+    let files = products.filter_map(|product| std::fs::read_dir(product.path()).ok()).flatten().flatten();
+    let files: Vec<_> =
+        files.map(|file| file.path()).filter(|path| path.extension().is_some_and(|own| own == "csv")).collect();
+    assert!(files.len() > 30);
+    for path in files {
+        let (folder, table) = (Folder::new(), crate::support::Table::read(&path));
+        let data = format!("policy: {{file: {}, columns: {{label: {}}}}}", path.display(), table.headings[0]);
+        folder.write(
+            "product.yaml",
+            format!("rules: [probe]\nvaluation_date: 2025-12-31\nhorizon: 1 year\ndata: {{{data}}}"),
+        );
+        folder.write("probe.avn", "rule probe for policy { column label: text\n result rows = mean(1) }");
+        assert_eq!(folder.json("check .")["data"][0]["rows"], table.rows.len(), "{}", path.display());
+    }
+}

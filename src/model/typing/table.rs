@@ -67,6 +67,7 @@ impl Checker<'_> {
             }
             keys.push(TableKey {
                 field: self.field(&key.name, key_type, None),
+                first: key.first,
                 matching: key.matching,
                 extended: key.extended,
             });

@@ -1,8 +1,8 @@
 //! The rows of an entity: their identifiers, their parents and their columns.
 
-use super::{Book, DataSource};
-use crate::data::{Records, normalised};
-use crate::engine::Rows;
+use super::{Book, DataSource, unread};
+use crate::data::{Holds, Records};
+use crate::engine::{Rows, Total};
 use crate::model::unit::Type;
 use crate::model::{EntityId, Field, Kind, Model, ROOT};
 use crate::product::{Options, Product};
@@ -65,12 +65,19 @@ impl Book {
             .definitions
             .iter()
             .filter(|known| known.entity == entity && matches!(known.kind, Kind::Column | Kind::Parameter));
-        let ancestors = model.entities.lineage(entity).skip(1).filter(|ancestor| *ancestor != ROOT);
-        let names = inputs
-            .clone()
-            .map(|input| input.name.as_str())
-            .chain(ancestors.map(|ancestor| model.entities.name(ancestor)));
-        let mut records = source.records(&sheet, &names.chain([ID]).collect::<Vec<_>>())?;
+        let ancestors: Vec<EntityId> =
+            model.entities.lineage(entity).skip(1).filter(|ancestor| *ancestor != ROOT).collect();
+        let names = inputs.clone().map(|input| (input.name.as_str(), source.holds(&input.name, &input.value_type)));
+        let links = ancestors.iter().map(|ancestor| model.entities.name(*ancestor)).chain([ID]);
+        let wanted: Vec<(&str, Holds)> = names.chain(links.clone().map(|name| (name, Holds::Text))).collect();
+        let mut records = source.records(&sheet, &wanted)?;
+        // A column that a setting overrides is left unread on purpose.
+        let given = inputs.filter(|input| input.kind == Kind::Column).map(|input| input.name.as_str());
+        let own =
+            model.columns.iter().filter(|column| column.entity == entity).map(|column| column.field.name.as_str());
+        let names = given.chain(own).chain(links).chain(source.file.columns.keys().map(String::as_str));
+        let read: Vec<usize> = names.filter_map(|name| records.find(source.heading(name)).ok()?).collect();
+        records.wanted.retain(|(column, _)| read.contains(column));
         let mut faults = Faults::default();
         let id_column =
             if source.file.columns.contains_key(ID) { source.column(&records, ID).map(Some) } else { records.find(ID) };
@@ -94,13 +101,7 @@ impl Book {
             let Some(values) = faults.keep(source.values(&mut records, &column.field, &mut self.inputs)) else {
                 continue;
             };
-            totals.extend(
-                column
-                    .field
-                    .value_type
-                    .is_money()
-                    .then(|| (column.field.name.clone(), values.iter().sum::<f64>() + 0.0)),
-            );
+            totals.extend(column.field.value_type.is_money().then(|| (column.field.name.clone(), Total::of(&values))));
             amounts.extend(column.field.value_type.is_money().then(|| ends_in_its_total(&values)).flatten());
             self.inputs.columns[id] = Arc::new(positions.iter().map(|position| values[*position as usize]).collect());
         }
@@ -119,16 +120,8 @@ impl Book {
                 faults.push(error(message).hint(hint))
             }
         }
-        let headings: Vec<String> = records.headings().into_iter().map(normalised).collect();
-        for unread in inputs.filter(|input| {
-            input.kind == Kind::Parameter && input.changes.is_empty() && headings.contains(&normalised(&input.name))
-        }) {
-            let (name, message) = (&unread.name, format!("the column `{}` of {} is not read", unread.name, sheet.name));
-            let hint = format!(
-                "`{name}` is a parameter; to read it row by row, write `{name}: {name}` under this file's `columns`"
-            );
-            self.warnings.push(warning(message).at(&source.name.span).hint(hint));
-        }
+        self.warnings.extend(source.warnings(product, &records));
+        self.warnings.extend(unread::in_entity(model, entity, source, &records, &read));
         if records.rows.is_empty() {
             self.warnings.push(warning(format!("{} has no rows", sheet.name)));
         }

@@ -1,15 +1,17 @@
 //! Reads a product's data files: the rows and columns of each entity, the tables, and the draws.
 
 mod entity;
+mod inherited;
 mod source;
 mod table;
+mod unread;
 
 pub use source::{DataSource, namesake, sources};
 
 use super::prepare::{path, setting};
 use super::tables::TableData;
 use super::{Options, Product};
-use crate::data::Sheet;
+use crate::data::{Holds, Sheet};
 use crate::economy::Draws;
 use crate::engine::{Inputs, Rows};
 use crate::model::term::Form;
@@ -51,9 +53,9 @@ pub struct Book {
 }
 
 /// The settings in a file of names and values.
-pub fn parameters(product: &Product, source: &DataSource) -> Outcome<Vec<Setting>> {
+pub fn parameters(product: &Product, source: &DataSource, warnings: &mut Vec<Diagnostic>) -> Outcome<Vec<Setting>> {
     let sheet = source.sheet(product)?;
-    let mut records = source.records(&sheet, &["name", "value"])?;
+    let mut records = source.records(&sheet, &[("name", Holds::Text), ("value", Holds::Numbers)])?;
     let (names, values) = (source.column(&records, "name")?, source.column(&records, "value")?);
     identifiers(&records, names)?;
     let rows = records.rows.clone();
@@ -67,6 +69,7 @@ pub fn parameters(product: &Product, source: &DataSource) -> Outcome<Vec<Setting
     });
     records.rows.retain(|row| crate::syntax::calendar::parse(sheet.cell(*row, values).text).is_none());
     let numbers = records.numbers(values, f64::MIN, f64::MAX)?;
+    warnings.extend(source.warnings(product, &records));
     let mut faults = Faults::default();
     let settings = rows.iter().filter_map(|row| {
         let number =
@@ -85,6 +88,10 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &
     book.inputs.columns = vec![Arc::default(); model.columns.len()];
     let mut faults = Faults::default();
     let source_of = |name: &str| sources.iter().find(|source| source.name.text == name);
+    for source in sources.iter().filter(|source| source.name.text == PARAMETERS) {
+        // Its values are already in the model, which may be kept from an earlier run.
+        faults.keep(parameters(product, source, &mut book.warnings));
+    }
     // The rows of an entity whose file is faulty are unknown, so its children are not held to them.
     let mut is_sound = vec![];
     for entity in model.entities.ids() {
@@ -152,5 +159,8 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &
         };
         faults.keep(outcome);
     }
-    faults.or(book)
+    // A file that serves several tables is read once for each.
+    let mut distinct = Faults::default();
+    std::mem::take(&mut book.warnings).into_iter().for_each(|warning| distinct.push(warning));
+    faults.or(Book { warnings: distinct.0, ..book })
 }

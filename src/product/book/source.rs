@@ -1,14 +1,16 @@
 //! Which file holds what, once the options have had their say, and how its columns are found.
 
 use super::FileSummary;
-use crate::data::{Conventions, Location, MOST_TITLE_ROWS, Reading, Records, Sheet, normalised};
+use super::inherited::{Replacement, top_names};
+use crate::data::{Conventions, Holds, Location, Reading, Records, Sheet, is_total, normalised};
 use crate::engine::Inputs;
 use crate::model::Field;
+use crate::model::unit::Type;
 use crate::product::specification::DataFile;
 use crate::product::yaml::{Document, Short};
 use crate::product::{Options, Product};
 use crate::syntax::ast::{Name, Path};
-use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
 use crate::syntax::source::Span;
 use std::sync::Arc;
 
@@ -19,6 +21,12 @@ pub struct DataSource {
     pub location: Location,
     pub file: DataFile,
     pub document: Document,
+    /// Set if `file` is in part that of the product extended.
+    pub(super) replacement: Option<Replacement>,
+    /// The headings that were looked for and that the file may lack, and does.
+    pub(super) absent: Vec<String>,
+    /// Whether `range` was written for another file.
+    pub(super) has_borrowed_range: bool,
 }
 
 pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>> {
@@ -26,14 +34,21 @@ pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>>
     for part in &product.parts {
         for (name, files) in &part.specification.data {
             let name = Name { text: name.clone(), span: part.document.key(&["data", name]) };
-            sources.retain(|earlier| earlier.name.text != name.text);
+            let earlier: Vec<DataSource> = sources.extract_if(.., |earlier| earlier.name.text == name.text).collect();
             let source = |file: &DataFile| DataSource {
                 name: name.clone(),
                 location: part.location.folder().join(&file.file),
                 file: file.clone(),
                 document: part.document.clone(),
+                replacement: None,
+                absent: vec![],
+                has_borrowed_range: false,
             };
-            sources.extend(files.0.iter().map(source));
+            match (&earlier[..], &files.0[..]) {
+                ([earlier], [file]) => sources
+                    .push(DataSource { has_borrowed_range: file.range.is_none(), ..source(file) }.replacing(earlier)),
+                _ => sources.extend(files.0.iter().map(source)),
+            }
         }
     }
     let curve = product.stated(|specification| specification.economy.curve.as_ref()?.0.file.clone());
@@ -53,12 +68,15 @@ pub fn sources(product: &Product, options: &Options) -> Outcome<Vec<DataSource>>
             let fault = error(format!("{argument} is not a folder that holds a data file of this product"));
             return Err(fault.hint(format!("write `--data NAME=FILE`, or give a folder with {wanted}")).into());
         }
-        sources
-            .iter_mut()
-            .zip(namesakes)
-            .for_each(|(source, namesake)| source.location = namesake.unwrap_or(source.location.clone()));
+        for (source, namesake) in sources.iter_mut().zip(namesakes) {
+            source.has_borrowed_range |= namesake.is_some();
+            source.location = namesake.unwrap_or(source.location.clone());
+        }
     }
-    sources.iter_mut().for_each(|source| source.drop_absent_options(product));
+    for source in &mut sources {
+        source.drop_unfit(product);
+        source.drop_absent_options(product);
+    }
     Ok(sources)
 }
 
@@ -77,6 +95,9 @@ fn replace(product: &Product, sources: &mut Vec<DataSource>, name: &str, locatio
                 name,
                 location: Location::here(),
                 file: DataFile::default(),
+                replacement: None,
+                absent: vec![],
+                has_borrowed_range: false,
             });
             sources.len() - 1
         }
@@ -91,7 +112,9 @@ fn replace(product: &Product, sources: &mut Vec<DataSource>, name: &str, locatio
             .map(|heading| (heading.text.to_owned(), Short(Default::default())))
             .collect();
         source.file = DataFile { columns, ..DataFile::default() };
+        source.replacement = None;
     }
+    source.has_borrowed_range = true;
     source.location = location;
     Ok(())
 }
@@ -100,7 +123,7 @@ fn replace(product: &Product, sources: &mut Vec<DataSource>, name: &str, locatio
 pub fn namesake(folder: &Location, file: &Location) -> Option<Location> {
     let is_same_table = |other: &Location| {
         other.stem().eq_ignore_ascii_case(&file.stem())
-            && other.has_extension(&["csv", "tsv", "txt", "xlsx", "xls", "parquet", "xml"])
+            && other.has_extension(&["csv", "tsv", "txt", "xlsx", "xls", "ods", "parquet", "xml"])
     };
     Some(folder.join(&file.file_name()))
         .filter(Location::is_file)
@@ -112,10 +135,12 @@ impl DataSource {
     fn drop_absent_options(&mut self, product: &Product) {
         let has_options = self.file.columns.values().any(|mapping| mapping.0.optional);
         let Some(Ok(sheet)) = has_options.then(|| self.sheet(product)) else { return };
-        let texts = (0..sheet.height().min(MOST_TITLE_ROWS)).flat_map(|row| sheet.cells(row));
-        let headings: Vec<String> = texts.map(|cell| normalised(cell.text)).collect();
+        let headings = top_names(&sheet);
         self.file.columns.retain(|name, Short(mapping)| {
-            !mapping.optional || headings.contains(&normalised(mapping.column.as_ref().unwrap_or(name)))
+            let heading = mapping.column.as_ref().unwrap_or(name);
+            let is_absent = mapping.optional && !headings.contains(&normalised(heading));
+            self.absent.extend(is_absent.then(|| heading.clone()));
+            !is_absent
         });
     }
 
@@ -132,8 +157,12 @@ impl DataSource {
         self.file.columns.get(name).and_then(|mapping| mapping.0.column.as_deref()).unwrap_or(name)
     }
 
+    pub(super) fn whole_sheet(&self, product: &Product) -> Outcome<Arc<Sheet>> {
+        product.files.separated_sheet(&self.location, self.file.sheet.as_deref(), self.file.separator)
+    }
+
     pub(super) fn sheet(&self, product: &Product) -> Outcome<Arc<Sheet>> {
-        let whole = product.files.sheet(&self.location, self.file.sheet.as_deref())?;
+        let whole = self.whole_sheet(product)?;
         if self.file.range.is_none() && self.file.headings.is_empty() {
             return Ok(whole);
         }
@@ -141,8 +170,21 @@ impl DataSource {
         Ok(Arc::new(part.map_err(|fault| fault.at(&self.document.key(&["data", &self.name.text, "range"])))?))
     }
 
-    /// Finds the records of a sheet that should hold `names`, and refuses a mapping for anything else.
-    pub(super) fn records<'a>(&self, sheet: &'a Sheet, names: &[&str]) -> Outcome<Records<'a>> {
+    /// What the column of a value of this type holds.
+    pub(super) fn holds(&self, name: &str, value_type: &Type) -> Holds {
+        let mut codes = self.file.columns.get(name).into_iter().flat_map(|mapping| mapping.0.values.keys());
+        match value_type {
+            _ if codes.any(|code| is_total(code)) => Holds::Text,
+            Type::Choice(choices) if choices.values.iter().any(|value| is_total(value)) => Holds::Text,
+            Type::Choice(_) | Type::Date | Type::Boolean => Holds::Codes,
+            _ if value_type.is_numeric() => Holds::Numbers,
+            _ => Holds::Text,
+        }
+    }
+
+    /// Finds the records of a sheet that should hold `wanted`, and refuses a mapping for anything else.
+    pub(super) fn records<'a>(&self, sheet: &'a Sheet, wanted: &[(&str, Holds)]) -> Outcome<Records<'a>> {
+        let names: &[&str] = &wanted.iter().map(|(name, _)| *name).collect::<Vec<_>>();
         let unknown = self
             .file
             .columns
@@ -158,8 +200,28 @@ impl DataSource {
                     ))
             });
         Faults(unknown.collect()).or(())?;
-        let headings: Vec<&str> = names.iter().map(|name| self.heading(name)).collect();
-        Records::new(sheet, &headings, Conventions { decimal: self.file.decimal, dates: self.file.dates })
+        let headings: Vec<(&str, Holds)> = wanted.iter().map(|(name, holds)| (self.heading(name), *holds)).collect();
+        let (decimal, dates) = (self.file.decimal, self.file.dates);
+        Records::holding(
+            sheet,
+            &headings,
+            Conventions { decimal, dates, are_inherited: self.has_inherited_conventions() },
+        )
+    }
+
+    /// All that was left out of the file, or read with a doubt.
+    pub(super) fn warnings(&self, product: &Product, records: &Records) -> Vec<Diagnostic> {
+        let found = records.warnings.0.iter().cloned().chain(self.rows_below_range(product, records.sheet));
+        found.chain(self.inherited_scales()).collect()
+    }
+
+    /// A range that fitted one file may cut another short.
+    fn rows_below_range(&self, product: &Product, part: &Sheet) -> Option<Diagnostic> {
+        let range = self.file.range.as_ref().filter(|_| self.has_borrowed_range)?;
+        let (whole, last) = (self.whole_sheet(product).ok()?, part.line(part.height().checked_sub(1)?));
+        let next = (0..whole.height()).find(|row| whole.line(*row) == last + 1)?;
+        let message = format!("{} and those below are left out, beyond the range {range}", whole.place(next));
+        Some(warning(message).hint("the range is that of the product's own file; state one for this file"))
     }
 
     pub(super) fn column(&self, records: &Records, name: &str) -> Result<usize, Diagnostic> {
@@ -183,8 +245,9 @@ impl DataSource {
         inputs: &mut Inputs,
     ) -> Outcome<Vec<f64>> {
         let mapping = self.file.columns.get(&field.name).map(|mapping| &mapping.0);
-        let scale = mapping.and_then(|mapping| mapping.scale).map_or(1.0, |scale| scale.0);
+        let scale = mapping.and_then(|mapping| mapping.scale).map(|scale| scale.0);
         let reading = Reading {
+            name: &field.name,
             value_type: &field.value_type,
             low: field.low,
             high: field.high,

@@ -1,0 +1,3 @@
+extends: one-year
+economy:
+  curve: {flat: 2,5%}
