@@ -129,7 +129,8 @@ impl Command {
             }
             Command::Import { set: name, export, report, json } => {
                 let files = Arc::new(Files::default());
-                let set = scenario_set::read(&files, &Location::here().join(&name), &mut vec![])?;
+                let mut warnings = Faults::default();
+                let set = scenario_set::read(&files, &Location::here().join(&name), &mut vec![], &mut warnings)?;
                 let (curve, steps, steps_per_year) = (set.curve.clone(), set.steps, set.steps_per_year);
                 let generator = Generator {
                     curve,
@@ -142,16 +143,16 @@ impl Command {
                     antithetic: false,
                 };
                 let economy = Economy { generator, scenarios: set.scenarios, stored: Some(set), draws: vec![] };
-                Set { name: &name, economy: &economy, manifest: None, files: &files, warnings: &[] }
+                Set { name: &name, economy: &economy, manifest: None, files: &files, warnings: &warnings.0 }
                     .publish(Some(&export), &report, json)
                     .map(drop)
             }
             Command::Calibrate { product, swaptions, mean_reversion, option, report, common } => {
                 let (product, projection) = common.prepare(&product)?;
                 let sheet = product.files.sheet(&Location::here().join(&swaptions), None)?;
-                let (mut document, at_bound) = calibration(&projection.economy, &sheet, mean_reversion, &option)?;
+                let (mut document, doubts) = calibration(&projection.economy, &sheet, mean_reversion, &option)?;
                 document.manifests.push((product.name.clone(), projection.manifest));
-                let warnings = projection.warnings.into_iter().chain(at_bound).collect();
+                let warnings = projection.warnings.into_iter().chain(doubts).collect();
                 report.publish(&document, warnings, sparing(&product.files), printed(&document, common.json))
             }
         }

@@ -1,8 +1,7 @@
 //! Curves from files: EIOPA's monthly workbook, or a table of maturities and rates.
 
-use super::records::{Conventions, MOST_TITLE_ROWS, Reading, Records};
+use super::records::{Conventions, MOST_TITLE_ROWS, Records};
 use super::{File, Sheet, normalised, workbook};
-use crate::model::unit::{Type, YEARS};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, error};
 
 const RATES: (f64, f64) = (-0.1, 0.3);
@@ -74,8 +73,7 @@ fn euro_rates(sheet: &Sheet) -> Outcome<Quotes> {
 }
 
 fn rates(mut records: Records, maturity: usize, rate: usize) -> Outcome<Quotes> {
-    let in_years = Reading { value_type: &Type::Amount(YEARS), ..Reading::number(0.0, LONGEST_MATURITY) };
-    let maturities = records.values(maturity, &in_years, &mut Default::default())?;
+    let maturities = records.years(maturity, 0.0, LONGEST_MATURITY)?;
     let rates = records.numbers(rate, RATES.0, RATES.1).map_err(|mut faults| {
         let scaled = faults.0.iter_mut().flat_map(|fault| &mut fault.hints).filter(|hint| hint.contains("`scale"));
         scaled.for_each(|hint| *hint = "write rates as decimals, 0.025, or with their sign, 2.5%".into());
@@ -94,11 +92,6 @@ fn rates(mut records: Records, maturity: usize, rate: usize) -> Outcome<Quotes> 
             .hint("give at least one maturity above zero")
             .into());
     }
-    let mut warnings = records.warnings.0;
-    // A curve has none of the keys of a data file.
-    for hint in warnings.iter_mut().flat_map(|warning| &mut warning.hints).filter(|hint| hint.contains('`')) {
-        *hint =
-            "keep only the headings and the rates; write maturities in years, and rates with their sign: 2.5%".into();
-    }
+    let warnings = records.keyless_warnings();
     Ok(Quotes { rates: points.into_iter().map(|(maturity, rate, _)| (maturity, rate)).collect(), warnings })
 }

@@ -4,7 +4,7 @@ use super::cell::{self, DateOrder, Decimal};
 use super::heading::{Factor, Heading, normalised};
 use super::scale::Scale;
 use super::sheet::{Cell, Held, Sheet};
-use crate::model::unit::{Type, Unit};
+use crate::model::unit::{Type, Unit, YEARS};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted, error, listed};
 use indexmap::{IndexMap, IndexSet};
 
@@ -97,6 +97,21 @@ impl<'a> Records<'a> {
             warnings: Faults::default(),
             notes: sheet.notes.iter().cloned().collect(),
         }
+    }
+
+    /// The warnings of a file that has none of the keys of product.yaml, such as a curve.
+    pub fn keyless_warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = self.warnings.0.clone();
+        for hint in warnings.iter_mut().flat_map(|warning| &mut warning.hints).filter(|hint| hint.contains('`')) {
+            *hint = "keep only the headings and the data; write times in years, and rates with their sign: 2.5%".into();
+        }
+        warnings
+    }
+
+    /// Lengths of time, in years unless the heading says otherwise.
+    pub fn years(&mut self, column: usize, low: f64, high: f64) -> Outcome<Vec<f64>> {
+        let reading = Reading { value_type: &Type::Amount(YEARS), ..Reading::number(low, high) };
+        self.values(column, &reading, &mut IndexSet::new())
     }
 
     pub fn headings(&self) -> Vec<&'a str> {

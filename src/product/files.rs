@@ -1,7 +1,7 @@
 //! Reads each file, compiles each model and draws each block of scenarios once, however many runs need it.
 
 use crate::data::{self, File, Location, Quotes, Separator, Sheet};
-use crate::economy::{PathBlock, ScenarioSet};
+use crate::economy::PathBlock;
 use crate::model::Model;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome};
 use crate::syntax::source::Source;
@@ -30,7 +30,7 @@ pub struct Files {
     keeps_scenarios: bool,
     scenarios: Cache<String, Arc<PathBlock>>,
     models: Cache<String, Arc<Model>>,
-    pub(super) sets: Cache<Location, (Arc<ScenarioSet>, Vec<Location>)>,
+    pub(super) sets: Cache<Location, super::scenario_set::Loaded>,
     warnings: Mutex<Faults>,
     hashes: Cache<Location, String>,
     rules: Cache<Location, Arc<ast::File>>,

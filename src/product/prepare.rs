@@ -190,14 +190,14 @@ impl Product {
         Composed { sources, mut read, .. }: Composed,
         options: &Options,
     ) -> Outcome<Projection> {
+        let mut economy_warnings = Faults::default();
         let stored = options
             .scenario_file
             .as_ref()
-            .map(|file| scenario_set::read(&self.files, &options.locate(file), &mut read))
+            .map(|file| scenario_set::read(&self.files, &options.locate(file), &mut read, &mut economy_warnings))
             .transpose()?;
         let mut faults = Faults::default();
-        let mut curve_warnings = Faults::default();
-        let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read, &mut curve_warnings));
+        let curve = faults.keep(economy::curves(self, options, stored.as_deref(), &mut read, &mut economy_warnings));
         let book = faults.keep(book::read(self, &model, &sources, options));
         let Some((curve, mut book)) = curve.zip(book) else { return Err(faults) };
         refuse_borrowed_columns(&model, &book.summaries)?;
@@ -212,7 +212,7 @@ impl Product {
             economy::build(self, options, &model, &book, curve.as_ref().map(|[quoted, _]| quoted), stored, clock)?;
         read.extend(sources.iter().map(|source| source.location.clone()));
         let manifest = Manifest::new(self, options, &model, &book.inputs, &economy, &read)?;
-        let warnings = model.warnings.iter().cloned().chain(book.warnings).chain(curve_warnings.0).collect();
+        let warnings = model.warnings.iter().cloned().chain(book.warnings).chain(economy_warnings.0).collect();
         let (inputs, summaries) = (book.inputs, book.summaries);
         Ok(Projection {
             model,

@@ -3,9 +3,9 @@
 use super::files::{Files, cached};
 use super::specification::Step;
 use super::yaml::Document;
-use crate::data::{Conventions, Location, Records, Sheet};
+use crate::data::{self, Conventions, Location, Records, Sheet};
 use crate::economy::{Curve, DEFLATOR, ScenarioSet, StoredSeries};
-use crate::syntax::diagnostic::{Diagnostic, Outcome, error};
+use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use std::sync::Arc;
@@ -73,24 +73,39 @@ struct Draft {
     extrapolates: bool,
 }
 
-pub fn read(files: &Files, location: &Location, read: &mut Vec<Location>) -> Outcome<Arc<ScenarioSet>> {
+/// A set, with the files that it came from and what was left out of them.
+#[derive(Clone)]
+pub(super) struct Loaded {
+    set: Arc<ScenarioSet>,
+    parts: Vec<Location>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub fn read(
+    files: &Files,
+    location: &Location,
+    read: &mut Vec<Location>,
+    warnings: &mut Faults,
+) -> Outcome<Arc<ScenarioSet>> {
     let location = Some(location.join(DESCRIPTION))
         .filter(|inner| inner.is_file() && !location.is_file())
         .unwrap_or_else(|| location.clone());
-    let (set, parts) = cached(&files.sets, location.clone(), || {
+    let loaded = cached(&files.sets, location.clone(), || {
         let mut parts = vec![location.clone()];
+        let mut warnings = Faults::default();
         let draft = if location.has_extension(&["yaml", "yml"]) {
-            described(files, &location, &mut parts)?
+            described(files, &location, &mut parts, &mut warnings)?
         } else {
-            own_layout(&Sheet::read(&files.read(&location)?, None)?)?
+            own_layout(&Sheet::read(&files.read(&location)?, None)?, &mut warnings)?
         };
-        Ok((Arc::new(draft.finish(location.to_string())?), parts))
+        Ok(Loaded { set: Arc::new(draft.finish(location.to_string())?), parts, warnings: warnings.0 })
     })?;
-    read.extend(parts);
-    Ok(set)
+    read.extend(loaded.parts);
+    warnings.0.extend(loaded.warnings);
+    Ok(loaded.set)
 }
 
-fn own_layout(sheet: &Sheet) -> Outcome<Draft> {
+fn own_layout(sheet: &Sheet, warnings: &mut Faults) -> Outcome<Draft> {
     let mut records = Records::new(sheet, &KEYS, Conventions::default())?;
     let layout = "a set in another layout needs a YAML description; see the manual's page on scenarios";
     let mut key = |name: &str| records.numbers(records.need(name).map_err(|fault| fault.hint(layout))?, 0.0, f64::MAX);
@@ -101,6 +116,7 @@ fn own_layout(sheet: &Sheet) -> Outcome<Draft> {
     let antithetic = scenarios.iter().zip(&draws).all(|(scenario, draw)| (scenario / 2.0).ceil() == *draw);
     let mut draft =
         Draft { steps_per_year: per_year, antithetic, has_central: scenarios.contains(&0.0), ..Draft::default() };
+    records.wanted = (0..records.headings().len()).map(|column| (column, data::Holds::Numbers)).collect();
     for (column, heading) in records.headings().into_iter().enumerate().filter(|(_, heading)| !KEYS.contains(heading)) {
         let maturity = heading.strip_prefix(ZERO_COUPON).and_then(|maturity| maturity.parse().ok());
         let values =
@@ -115,10 +131,11 @@ fn own_layout(sheet: &Sheet) -> Outcome<Draft> {
             )),
         }
     }
+    warnings.0.extend(records.keyless_warnings());
     Ok(draft)
 }
 
-fn described(files: &Files, location: &Location, read: &mut Vec<Location>) -> Outcome<Draft> {
+fn described(files: &Files, location: &Location, read: &mut Vec<Location>, warnings: &mut Faults) -> Outcome<Draft> {
     let document = Document(files.source(location)?);
     let description: Description = document.read()?;
     if description.format.is_some_and(|format| format != 1) {
@@ -133,7 +150,7 @@ fn described(files: &Files, location: &Location, read: &mut Vec<Location>) -> Ou
     let mut draft = Draft { steps_per_year, antithetic, has_central, extrapolates, ..Draft::default() };
     let mut paths_of = |part: &Part| {
         read.push(location.folder().join(&part.file));
-        part.read(&Sheet::read(&files.read(&location.folder().join(&part.file))?, None)?)
+        part.read(&Sheet::read(&files.read(&location.folder().join(&part.file))?, None)?, warnings)
     };
     let misfit = |part: &Part, allowed: &str| {
         error(format!("this file can hold {allowed}")).at(&document.value(&[], &part.file)).hint("change `holds`")
@@ -174,7 +191,7 @@ fn described(files: &Files, location: &Location, read: &mut Vec<Location>) -> Ou
 
 impl Part {
     /// The paths of each maturity; a series has one entry, whose maturity is no number.
-    fn read(&self, sheet: &Sheet) -> Outcome<Vec<(f64, Paths)>> {
+    fn read(&self, sheet: &Sheet, warnings: &mut Faults) -> Outcome<Vec<(f64, Paths)>> {
         let fixed = self.maturity.as_ref().map_or(Some(f64::NAN), |maturity| maturity.parse().ok());
         let (low, high) = if matches!(self.holds, Holds::Rates | Holds::ContinuousRates) {
             (-0.99, 1.0)
@@ -196,6 +213,7 @@ impl Part {
             || numbers(self.maturity.as_deref().unwrap_or_default(), 0.0, 1000.0),
             |fixed| Ok(vec![fixed; values.len()]),
         )?;
+        records.keyless_warnings().into_iter().for_each(|warning| warnings.push(warning));
         let mut groups: IndexMap<u64, Vec<(f64, f64, f64)>> = IndexMap::new();
         (0..values.len()).for_each(|at| {
             groups.entry(maturities[at].to_bits()).or_default().push((scenarios[at], steps[at], values[at]))

@@ -147,14 +147,15 @@ pub fn calibration(
     sheet: &Sheet,
     mean_reversion: Option<f64>,
     options: &[IndexQuote],
-) -> Outcome<(Document, Option<Diagnostic>)> {
+) -> Outcome<(Document, Vec<Diagnostic>)> {
     let mut records = Records::new(sheet, &["expiry", "tenor", "volatility"], Conventions::default())?;
     let layout =
         "a file of swaptions has the columns `expiry` and `tenor`, in years, and `volatility`, normal and at the money";
-    let mut column =
-        |name: &str, low, high| records.numbers(records.need(name).map_err(|fault| fault.hint(layout))?, low, high);
-    let (expiries, tenors, volatilities) =
-        (column("expiry", 0.01, 100.0)?, column("tenor", 1.0, 100.0)?, column("volatility", 1e-5, 0.05)?);
+    let column = |name: &str| records.need(name).map_err(|fault| fault.hint(layout));
+    let (expiry, tenor, volatility) = (column("expiry")?, column("tenor")?, column("volatility")?);
+    let expiries = records.years(expiry, 0.01, 100.0)?;
+    let tenors = records.years(tenor, 1.0, 100.0)?;
+    let volatilities = records.numbers(volatility, 1e-5, 0.05)?;
     if tenors.iter().any(|tenor| tenor.fract() != 0.0) || tenors.len() < 1 + usize::from(mean_reversion.is_none()) {
         let fault = error(format!("{} needs whole tenors, and at least two swaptions", sheet.name));
         return Err(fault.hint("with one swaption, fix the speed with `--mean-reversion`").into());
@@ -206,7 +207,8 @@ pub fn calibration(
     document.text(format!(
         "For product.yaml: rates: {{model: hull_white, mean_reversion: {speed}%, volatility: {volatility}%}}"
     ));
-    Ok((document, mean_reversion.map_or_else(|| at_bound(factor.mean_reversion), |_| None)))
+    let bound = mean_reversion.map_or_else(|| at_bound(factor.mean_reversion), |_| None);
+    Ok((document, records.keyless_warnings().into_iter().chain(bound).collect()))
 }
 
 /// The speed is sought from 0 to 1. At either end, the best fit lies beyond.

@@ -13,8 +13,8 @@ mod library;
 #[cfg(unix)]
 mod limits;
 mod outputs;
-mod releases;
 mod reading;
+mod releases;
 mod running;
 mod scenario_sets;
 mod shards;
