@@ -38,11 +38,17 @@ fn measure(trials, before) {
     for (trial, at) in trials {
         if trial.entity == "" { continue; }
         let values = before.by_row("model_point_value");
-        let changes = runs[at].by_row("model_point_value").map(|value, row| value - values[row]);
-        let hurt = changes.filter(|change| change < 0.0).len();
-        if hurt > 0 && changes.some(|change| change > 0.0) {
-            let shocked = trial.shocked.set_rows(`${trial.entity}.is_shocked`, changes.map(|change| change < 0.0));
-            choices.push(#{at: at, shocked: shocked, reach: `${hurt} of ${changes.len()}`});
+        let is_hurt = [];
+        is_hurt.pad(values.len(), false);
+        let hurt = 0;
+        let some_gain = false;
+        for (value, row) in runs[at].by_row("model_point_value") {
+            let change = value - values[row];
+            if change < 0.0 { is_hurt[row] = true; hurt += 1; } else if change > 0.0 { some_gain = true; }
+        }
+        if hurt > 0 && some_gain {
+            let shocked = trial.shocked.set_rows(`${trial.entity}.is_shocked`, is_hurt);
+            choices.push(#{at: at, shocked: shocked, reach: `${hurt} of ${values.len()}`});
         }
     }
     for (chosen, rank) in choices.map(|choice| choice.shocked).run() {
