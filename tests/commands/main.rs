@@ -20,5 +20,5 @@ mod scenario_sets;
 mod shards;
 #[path = "../support/mod.rs"]
 mod support;
-mod warnings;
 mod time;
+mod warnings;

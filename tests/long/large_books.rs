@@ -98,7 +98,7 @@ fn every_built_in_study_takes_a_large_book() {
             // Without scenarios, options cost nothing and have no weights.
             "three-funds/options.rhai" => "--scenarios 2",
             // These two compute solvency four and eight times, so they leave a module out.
-            "borrower/calibrations.rhai" => "--scenarios 0 --set has_health_business=false",
+            "borrower/calibrations.rhai" => "--scenarios 0 --set has_health_business=false --set longest_term=24",
             "euro-savings/solvency_guarantees.rhai" => "--scenarios 0 --set measures_market_risk=false",
             _ => "--scenarios 0",
         };
