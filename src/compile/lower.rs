@@ -5,7 +5,7 @@ use super::graph::{Graph, Node, NodeId};
 use super::{FURTHEST_BOUND, Request, Subject};
 use crate::model::operation::{Binary, Unary, whole};
 use crate::model::term::{Form, TermId, VariableId};
-use crate::model::{DefinitionId, Domain, EntityId, Model, ROOT};
+use crate::model::{DefinitionId, Domain, EntityId, Kind, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::with_stack;
 use rustc_hash::FxHashMap;
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
             .definitions
             .iter()
             .enumerate()
-            .filter(|(_, known)| known.entity == entity && known.indices.is_empty());
+            .filter(|(_, known)| known.entity == entity && known.indices.is_empty() && known.kind != Kind::Column);
         let sum = own.fold(zero, |sum, (id, _)| {
             let value = self.instance(&(id, vec![]), Base::Step);
             let taint = self.graph.binary(Binary::Multiply, value, zero);
@@ -208,6 +208,7 @@ impl<'a> Lowering<'a> {
                 return self.reference((definition, vec![]), &indices, moment);
             }
             Form::Column(column) => Node::Column(column),
+            Form::IsGiven(column) => Node::Unary(Unary::IsGiven, self.graph.add(Node::Column(column))),
             Form::RowNumber(entity) => Node::RowNumber(entity),
             Form::LastStep => Node::LastStep,
             Form::StepNumber => return self.step_number(moment),
@@ -492,7 +493,11 @@ impl<'a> Lowering<'a> {
         let Some(domains) = definition.indices.iter().map(domain).collect::<Option<Vec<Vec<f64>>>>() else {
             let fault =
                 error(format!("the indices of `{}` must be whole numbers, at most {most} in all", definition.name));
-            self.fail(fault.at(&definition.span).hint("bound them by numbers or parameters, not by columns or tables"));
+            let hint = match definition.name.ends_with(".by_duration") {
+                true => "say how far durations are followed, with numbers or parameters: `by duration up to 20 years`",
+                false => "bound them by numbers or parameters, not by columns or tables",
+            };
+            self.fail(fault.at(&definition.span).hint(hint));
             return vec![vec![]; definition.indices.len()];
         };
         self.domains.insert(id, domains.clone());

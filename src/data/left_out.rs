@@ -113,15 +113,21 @@ impl<'a> Records<'a> {
     /// far, of which those from `since` follow the last row of totals.
     fn judge(&self, row: usize, label: usize, above: &[usize], since: usize) -> Labelled {
         let text = self.text(row, label);
-        if self.wanted.iter().any(|(column, holds)| *column == label && *holds != Holds::Text) {
+        if self
+            .wanted
+            .iter()
+            .any(|(column, holds)| *column == label && !matches!(holds, Holds::Text | Holds::TextOrBlanks))
+        {
             return Labelled::Totals;
         }
         let cells =
             || self.wanted.iter().filter(|(at, _)| *at != label).map(|(at, holds)| (self.sheet.cell(row, *at), *holds));
         let is_blank =
             |cell: super::sheet::Cell| cell.held == Held::Formula || !cell.text.contains(char::is_alphanumeric);
-        let is_complete = !cells().any(|(cell, _)| is_blank(cell));
-        let has_own_text = cells().any(|(cell, holds)| holds != Holds::Numbers && !is_blank(cell));
+        let may_be_blank = |holds| matches!(holds, Holds::NumbersOrBlanks | Holds::TextOrBlanks);
+        let is_complete = !cells().any(|(cell, holds)| is_blank(cell) && !may_be_blank(holds));
+        let has_own_text =
+            cells().any(|(cell, holds)| !matches!(holds, Holds::Numbers | Holds::NumbersOrBlanks) && !is_blank(cell));
         if is_complete && has_own_text {
             return Labelled::Data;
         }

@@ -27,6 +27,8 @@ pub enum Holds {
     /// Dates, or values from a list that has no word such as `Total`.
     Codes,
     Text,
+    NumbersOrBlanks,
+    TextOrBlanks,
 }
 
 /// How to read a column.
@@ -244,8 +246,12 @@ impl<'a> Records<'a> {
         };
         let in_column = || self.rows.iter().find_map(|row| shown(*row, column));
         let in_file = || {
-            let is_numeric =
-                |column: &usize| self.wanted.is_empty() || self.wanted.contains(&(*column, Holds::Numbers));
+            let is_numeric = |column: &usize| {
+                self.wanted.is_empty()
+                    || [Holds::Numbers, Holds::NumbersOrBlanks]
+                        .iter()
+                        .any(|holds| self.wanted.contains(&(*column, *holds)))
+            };
             let columns = |row: usize| (0..self.sheet.width(row)).filter(is_numeric);
             let rows = self.rows.iter().take(1000);
             let mut marks = rows.flat_map(|row| columns(*row).filter_map(|column| shown(*row, column)));

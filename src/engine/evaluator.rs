@@ -9,7 +9,7 @@ use super::table::TableError;
 use crate::compile::FURTHEST_BOUND;
 use crate::compile::program::ROWS_IN_GROUP;
 use crate::model::duration;
-use crate::model::operation::{Binary, whole};
+use crate::model::operation::{Binary, Unary, whole};
 use crate::model::term::{Form, TermId, VariableId};
 use crate::model::{DefinitionId, Domain, EntityId, Model, ROOT};
 use crate::syntax::with_stack;
@@ -163,6 +163,9 @@ impl<'a> Evaluator<'a> {
                 self.definition(definition, &indices, point)?
             }
             Form::Column(column) => inputs.columns[column][self.seen_from(point, model.columns[column].entity).row],
+            Form::IsGiven(column) => {
+                Unary::IsGiven.apply(inputs.columns[column][self.seen_from(point, model.columns[column].entity).row])
+            }
             Form::RowNumber(entity) => self.seen_from(point, entity).row as f64,
             Form::StepNumber => point.step as f64,
             Form::LastStep => inputs.last_step as f64,
@@ -404,6 +407,10 @@ impl<'a> Evaluator<'a> {
             Form::Unary(_, operand) => {
                 (format!("this has no finite value at {}", self.term(operand, point).unwrap_or(f64::NAN)), guard)
             }
+            Form::Column(column) => (
+                format!("`{}` is blank", self.model.columns[column].field.name),
+                "fill the cell, give the column an `otherwise`, or read it only `if is_given(...)`",
+            ),
             Form::Solve { .. } => (
                 "`solve` finds no solution between its bounds".into(),
                 "choose bounds at which the two sides compare in opposite ways",

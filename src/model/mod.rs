@@ -5,24 +5,35 @@
 //! model holds no data, so one model serves any book and any economy.
 
 mod amend;
+mod amendments;
 mod borrowing;
 mod compose;
 pub mod duration;
+mod ending;
 pub mod exponential;
+mod item;
 pub mod library;
+mod lookup;
+mod needs;
 pub mod operation;
 mod print;
+mod recipe;
+mod site;
+mod stages;
+mod states;
 pub mod term;
 mod timing;
 mod typing;
 pub mod unit;
+mod written;
 
-pub use compose::{Given, Probe, Recipe, Setting};
 pub use library::Library;
+pub use recipe::{Given, Probe, Recipe, Setting};
+pub use stages::{build, rules_of};
 pub use typing::BUILT_IN_FUNCTIONS;
 
 use crate::syntax::ast::{Matching, Name};
-use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error, listed};
+use crate::syntax::diagnostic::{Diagnostic, Severity, error, listed};
 use crate::syntax::source::Span;
 use borrowing::Borrowing;
 use indexmap::IndexSet;
@@ -38,21 +49,6 @@ pub const ROOT: EntityId = 0;
 /// The tables that the product fills from its curve: the rates, the volatility adjustment that they include, and the
 /// two maturities between which the curve is interpolated.
 pub const CURVE_TABLES: [&str; 4] = ["opening_rate", "opening_adjustment", "curve_point_before", "curve_point_after"];
-
-pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
-    let blocks = recipe.rules.iter().chain(&recipe.product_amendments).chain(&recipe.amendments);
-    let composition = library.reading_ahead(blocks.collect(), || compose::compose(library, recipe))?;
-    let mut model = typing::check(library, composition, recipe)?;
-    timing::analyse(&mut model)?;
-    Ok(model)
-}
-
-/// The names of all the rules that a recipe brings in.
-pub fn rules_of(library: &Library, recipe: &Recipe) -> Vec<String> {
-    compose::compose(library, recipe)
-        .map(|composition| composition.rules.into_iter().map(|rule| rule.name).collect())
-        .unwrap_or_default()
-}
 
 #[derive(Default)]
 pub struct Model {
@@ -80,6 +76,8 @@ pub struct Model {
     pub amendments: Vec<Origin>,
     /// Each use of a name, with the definition that it stands for.
     pub uses: Vec<(Span, DefinitionId)>,
+    /// For each entity whose rows can end, the term that says whether a row is over.
+    pub endings: Vec<Option<TermId>>,
     /// The rules of a parent that are used by a rule of its rows.
     pub borrowings: Vec<Borrowing>,
     pub warnings: Vec<Diagnostic>,
@@ -159,6 +157,8 @@ pub struct Field {
     pub value_type: Type,
     pub low: f64,
     pub high: f64,
+    /// A blank cell is then read as a fault, which only `is_given` can see.
+    pub may_be_blank: bool,
     pub span: Span,
 }
 
@@ -289,7 +289,7 @@ impl Model {
         let values = || (0..self.definitions.len()).filter(|id| self.definitions[*id].kind.is_value());
         // A user's name hides the library's.
         let exact = values().filter(|id| self.full_name(*id) == name);
-        if let Some(exact) = exact.min_by_key(|id| self.definitions[*id].span.source.in_library) {
+        if let Some(exact) = exact.min_by_key(|id| self.definitions[*id].span.source.is_built_in()) {
             return Ok(exact);
         }
         match values().filter(|id| self.definitions[*id].name == name).collect::<Vec<_>>()[..] {

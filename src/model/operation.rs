@@ -23,6 +23,8 @@ pub enum Unary {
     MonthOf,
     DayOf,
     ExactDuration,
+    /// The one operation that hides a fault. It reads columns only, where a fault is a blank cell.
+    IsGiven,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +63,7 @@ impl Unary {
             Unary::YearOf => part(|date| date.year().into()),
             Unary::MonthOf => part(|date| date.month().into()),
             Unary::DayOf => part(|date| date.day().into()),
+            Unary::IsGiven => f64::from(x.is_finite()),
             Unary::ExactDuration => duration::exact(x),
         }
     }

@@ -1,7 +1,7 @@
 //! Typed expressions. They live in one list in the model, and refer to each other by position.
 
 use super::operation::{Binary, Unary};
-use super::unit::Type;
+use super::unit::{MONTHS, Type};
 use super::{DefinitionId, EntityId};
 use crate::syntax::source::Span;
 use smallvec::{SmallVec, smallvec};
@@ -28,6 +28,8 @@ pub enum Form {
     Reference(DefinitionId, Vec<TermId>),
     Variable(VariableId),
     Column(usize),
+    /// Whether a row's cell of this column is not blank.
+    IsGiven(usize),
     RowNumber(EntityId),
     StepNumber,
     LastStep,
@@ -84,7 +86,12 @@ pub enum Form {
 impl Form {
     pub fn operands(&self) -> Terms {
         match *self {
-            Form::Constant(_) | Form::Variable(_) | Form::Column(_) | Form::RowNumber(_) | Form::StepNumber => {
+            Form::Constant(_)
+            | Form::Variable(_)
+            | Form::Column(_)
+            | Form::IsGiven(_)
+            | Form::RowNumber(_)
+            | Form::StepNumber => {
                 smallvec![]
             }
             Form::LastStep | Form::Series(_) | Form::Statistic(_) | Form::Fail(_) | Form::Missing(_) => smallvec![],
@@ -101,6 +108,22 @@ impl Form {
             Form::Range { low, high, term, .. } | Form::Solve { low, high, gap: term, .. } => {
                 smallvec![low, high, term]
             }
+        }
+    }
+}
+
+impl Term {
+    /// Whether both evaluators pass its value through [`super::duration::exact`].
+    pub fn needs_exactness(&self) -> bool {
+        match self.form {
+            _ if !self.value_type.is_duration() => false,
+            // These hand on a value that is exact already.
+            Form::Reference(..) | Form::Variable(_) | Form::If(..) | Form::Inlined { .. } => false,
+            Form::Previous(..) | Form::Next(_) | Form::Opening(_) | Form::Final(_) => false,
+            Form::Binary(Binary::Min | Binary::Max, ..) => false,
+            // Half-months are exact in binary when they are counted in months.
+            Form::Binary(Binary::Add | Binary::Subtract, ..) => self.value_type != Type::Amount(MONTHS),
+            _ => true,
         }
     }
 }

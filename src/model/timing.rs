@@ -6,20 +6,13 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, warning};
 use smallvec::smallvec;
 
 pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
-    let by_date = spread(model, |model, form| match form {
-        Form::StepNumber | Form::Series(_) | Form::ZeroCoupon(_) => None,
-        Form::Previous(..) | Form::Next(_) | Form::Running { .. } => None,
-        Form::Statistic(statistic) => Some(smallvec![model.statistics[*statistic].term]),
-        Form::Opening(_) | Form::Final(_) | Form::Total(_) => Some(smallvec![]),
-        Form::Reference(id, _) if model.definitions[*id].initially.or(model.definitions[*id].finally).is_some() => None,
-        _ => Some(through(model, form, |definition| smallvec![definition.value])),
-    });
+    let by_date = dated(model);
     let by_scenario = spread(model, |model, form| match form {
         Form::Series(_) | Form::ZeroCoupon(_) => None,
         _ => Some(through(model, form, Definition::terms)),
     });
     for (id, term) in model.terms.iter_mut().enumerate() {
-        (term.by_date, term.by_scenario) = (by_date[id].is_some(), by_scenario[id].is_some());
+        (term.by_date, term.by_scenario) = (by_date[id], by_scenario[id].is_some());
     }
     let over_time = spread(model, |model, form| match form {
         Form::Total(_) | Form::Final(_) | Form::Opening(_) | Form::Rows { .. } => None,
@@ -28,7 +21,7 @@ pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
     let is_tabulated = |id: &DefinitionId| {
         let (definition, term) = (&model.definitions[*id], model.definitions[*id].value);
         let is_fixed =
-            by_date[term].or(by_scenario[term]).or(over_time[term]).is_none() && definition.terms().len() == 1;
+            !by_date[term] && by_scenario[term].or(over_time[term]).is_none() && definition.terms().len() == 1;
         is_fixed && !definition.indices.is_empty() && definition.entity == ROOT && !model.reads_itself(*id)
     };
     model.tabulated = (0..model.definitions.len()).filter(is_tabulated).collect();
@@ -43,6 +36,23 @@ pub(super) fn analyse(model: &mut Model) -> Outcome<()> {
     });
     model.warnings.extend(slow.collect::<Vec<_>>());
     faults.or(())
+}
+
+/// For each term, whether it varies by date.
+pub(super) fn dated(model: &Model) -> Vec<bool> {
+    let marks = spread(model, |model, form| match form {
+        Form::StepNumber | Form::Series(_) | Form::ZeroCoupon(_) => None,
+        Form::Previous(..) | Form::Next(_) | Form::Running { .. } => None,
+        Form::Statistic(statistic) => Some(smallvec![model.statistics[*statistic].term]),
+        Form::Opening(_) | Form::Final(_) | Form::Total(_) => Some(smallvec![]),
+        Form::Reference(id, _) if model.definitions[*id].initially.or(model.definitions[*id].finally).is_some() => None,
+        _ => Some(through(model, form, |definition| smallvec![definition.value])),
+    });
+    marks.iter().map(Option::is_some).collect()
+}
+
+pub(super) fn has_opening(model: &Model, term: Option<TermId>) -> bool {
+    term.is_some_and(|term| without_opening(model)[term].is_none())
 }
 
 /// Spreads a mark from each term to those that read it. `reads` gives the terms from which a form takes the mark, or

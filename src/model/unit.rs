@@ -103,6 +103,10 @@ impl Type {
         matches!(self, Type::Text | Type::Choice(_) | Type::Value(_))
     }
 
+    pub fn is_duration(&self) -> bool {
+        matches!(*self, Type::Amount(YEARS | MONTHS))
+    }
+
     pub fn is_money(&self) -> bool {
         matches!(self, Type::Amount(Unit { money: 1, .. }))
     }

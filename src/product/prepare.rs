@@ -70,7 +70,10 @@ impl Product {
         let settings: Vec<String> =
             composed.recipe.product_settings.iter().map(|setting| setting.path.to_string()).collect();
         let Options { with, set, law_date, only, .. } = options;
-        let key = format!("{:?}", (parts, parameters, by_row, settings, with, set, law_date, only));
+        let key = format!(
+            "{:?}",
+            (parts, parameters, by_row, settings, &composed.recipe.data_names, with, set, law_date, only)
+        );
         let model = self.files.model(key, || composed.model())?;
         self.project(model, composed, options)
     }
@@ -108,6 +111,7 @@ impl Product {
             composed.recipe.product_settings.retain(|earlier| earlier.path.name.text != given.name.text);
             composed.recipe.data_parameters.push(given);
         }
+        composed.recipe.data_names = composed.sources.iter().map(|source| source.name.text.clone()).collect();
         composed.recipe.only_results = options.only.iter().map(|name| Name::given("--only", name)).collect();
         let law_date = options.law_date.iter().map(|date| ("--law-date", "law_date", date));
         for (flag, name, value) in

@@ -23,7 +23,8 @@ pub struct Name {
     pub span: Span,
 }
 
-/// A name, with or without its entity: `policy.reserve`.
+/// A name, with or without what qualifies it: `policy.reserve`. Only the model knows whether the first word is an
+/// entity, an instance or an enumeration. `name` holds all the other words, as in `policy` and `spouse.alive`.
 #[derive(Clone)]
 pub struct Path {
     pub entity: Option<Name>,
@@ -36,6 +37,8 @@ pub struct Block {
     pub name: Name,
     pub citation: Option<String>,
     pub entity: Option<Name>,
+    /// Whether it is computed for the entity of each rule that uses it.
+    pub is_for_any_entity: bool,
     pub after: Vec<Name>,
     pub members: Vec<Member>,
     pub span: Span,
@@ -57,6 +60,7 @@ pub struct Enumeration {
 #[derive(Clone, Debug)]
 pub enum Member {
     Use(Name),
+    Instance(Arc<Instance>),
     Needs(Path, UnitName, Span),
     Input(Arc<Input>),
     Series(Name, Span),
@@ -67,6 +71,49 @@ pub enum Member {
     Result(Name, Arc<Expression>, Span),
     Output(Path),
     Change(Arc<Change>),
+    States(Arc<[State]>),
+    Moves(Arc<Moves>),
+    Until(Arc<Expression>, Span),
+}
+
+/// `use life as spouse with select_table { is_optional = true }`.
+#[derive(Debug)]
+pub struct Instance {
+    pub rule: Name,
+    pub name: Option<Name>,
+    pub amendments: Vec<Name>,
+    pub values: Vec<Arc<Change>>,
+}
+
+/// `dependent by duration up to 20 years initially claims at duration claim_age`.
+#[derive(Debug)]
+pub struct State {
+    pub name: Name,
+    /// The name of the time spent in the state, if that is followed.
+    pub duration: Option<Name>,
+    pub longest: Option<Expression>,
+    pub initially: Option<Expression>,
+    pub opening_duration: Option<(Name, Expression)>,
+    pub span: Span,
+}
+
+/// `from active to dead at death_rate, then to lapsed at lapse_rate`.
+#[derive(Debug)]
+pub struct Moves {
+    pub from: Name,
+    pub moves: Vec<Move>,
+}
+
+#[derive(Debug)]
+pub struct Move {
+    pub to: Name,
+    pub name: Option<Name>,
+    pub rate: Expression,
+    /// The word after `keeping`, if those who move keep their duration.
+    pub kept: Option<Name>,
+    /// Whether it follows `and`, and so applies to the same count as the move before it.
+    pub is_simultaneous: bool,
+    pub span: Span,
 }
 
 /// A parameter or a column.
@@ -75,7 +122,9 @@ pub struct Input {
     pub path: Path,
     pub is_column: bool,
     pub unit: Option<UnitName>,
+    /// For a column, the value of its blank cells.
     pub default: Option<Arc<Body>>,
+    pub is_optional: bool,
     pub limits: Option<Limits>,
     pub span: Span,
 }
@@ -297,6 +346,12 @@ impl Path {
     }
 }
 
+impl Input {
+    pub fn may_be_blank(&self) -> bool {
+        self.is_optional || self.is_column && self.default.is_some()
+    }
+}
+
 impl Name {
     pub fn of(span: Span) -> Name {
         Name { text: span.text().to_owned(), span }
@@ -321,6 +376,33 @@ impl Quantity {
 }
 
 impl Expression {
+    /// Each name that it reads as a plain value.
+    pub fn paths(&self) -> Vec<&Path> {
+        let mut paths = vec![];
+        let mut waiting = vec![self];
+        while let Some(expression) = waiting.pop() {
+            match &expression.form {
+                Form::Name(path) => paths.push(path),
+                Form::Index(_, parts) | Form::List(parts) => waiting.extend(parts),
+                Form::Call(call) => {
+                    let bounds =
+                        call.binding.iter().flat_map(|binding| std::iter::once(&binding.low).chain(&binding.high));
+                    waiting.extend(call.arguments.iter().chain(&call.filter).chain(bounds));
+                }
+                Form::Negate(part) | Form::Not(part) | Form::As(part, _) => waiting.push(part),
+                Form::Chain(first, rest) => waiting.extend(rest.iter().map(|(_, part)| part).chain([&**first])),
+                Form::If(branches, otherwise) => {
+                    waiting.extend(
+                        branches.iter().flat_map(|(condition, value)| [condition, value]).chain([&**otherwise]),
+                    );
+                }
+                Form::Dated(periods) => waiting.extend(periods.iter().map(|(_, part)| part)),
+                Form::Quantity(_) | Form::Date(_) | Form::Text(_) | Form::Boolean(_) => {}
+            }
+        }
+        paths
+    }
+
     /// The name, if the expression is nothing but an unqualified name.
     pub fn as_name(&self) -> Option<&Name> {
         match &self.form {

@@ -4,7 +4,7 @@ use super::ast::*;
 use super::diagnostic::{Faults, Outcome, Severity};
 use super::expression::{binding, expression, inner_expression, path, unit};
 use super::parser::{Built, Node, Rule};
-use super::test_block;
+use super::{states, test_block};
 use std::sync::Arc;
 
 pub(super) fn file(node: &Node) -> Outcome<File> {
@@ -35,10 +35,12 @@ fn entity(node: &Node) -> Outcome<Entity> {
 fn block(node: &Node) -> Outcome<Block> {
     let mut faults = Faults::default();
     let members = node.children().filter_map(|child| faults.keep(members(&child))).flatten().collect();
+    let subject = node.find(Rule::for_clause);
     faults.or(Block {
         name: node.name()?,
         citation: node.find(Rule::text).map(|text| text.as_text().text),
-        entity: node.optional(Rule::for_clause, Node::name)?,
+        entity: subject.as_ref().and_then(|clause| clause.find(Rule::name)).map(|name| name.as_name()),
+        is_for_any_entity: subject.is_some_and(|clause| clause.has(Rule::k_any)),
         after: node.find(Rule::after).map_or_else(Vec::new, |after| after.names()),
         members,
         span: node.span(),
@@ -74,18 +76,35 @@ fn members(node: &Node) -> Built<Vec<Member>> {
             body: body(&node.need(Rule::body)?)?,
             span,
         }))],
-        Rule::change => vec![Member::Change(Arc::new(Change {
-            verb: match (node.has(Rule::k_set), node.has(Rule::k_replace)) {
-                (true, _) => Verb::Set,
-                (_, true) => Verb::Replace,
-                _ => Verb::Adjust,
-            },
-            path: path(&node.need(Rule::path)?)?,
-            variables: node.find(Rule::variables).map_or_else(Vec::new, |variables| variables.names()),
-            body: body(&node.need(Rule::body)?)?,
-            span,
-        }))],
+        Rule::change => vec![Member::Change(change(node)?)],
+        Rule::instance => vec![Member::Instance(Arc::new(instance(node)?))],
+        Rule::states => vec![Member::States(node.each(Rule::state, states::state)?.into())],
+        Rule::moves => vec![Member::Moves(Arc::new(states::moves(node)?))],
+        Rule::until => vec![Member::Until(Arc::new(inner_expression(node)?), span)],
         _ => vec![],
+    })
+}
+
+fn change(node: &Node) -> Built<Arc<Change>> {
+    Ok(Arc::new(Change {
+        verb: match (node.has(Rule::k_adjust), node.has(Rule::k_replace)) {
+            (true, _) => Verb::Adjust,
+            (_, true) => Verb::Replace,
+            _ => Verb::Set,
+        },
+        path: path(&node.need(Rule::path)?)?,
+        variables: node.find(Rule::variables).map_or_else(Vec::new, |variables| variables.names()),
+        body: body(&node.need(Rule::body)?)?,
+        span: node.span(),
+    }))
+}
+
+fn instance(node: &Node) -> Built<Instance> {
+    Ok(Instance {
+        rule: node.name()?,
+        name: node.all(Rule::name).nth(1).map(|name| name.as_name()),
+        amendments: node.find(Rule::with_clause).map_or_else(Vec::new, |clause| clause.names()),
+        values: node.optional(Rule::bound_values, |values| values.each(Rule::bound_value, change))?.unwrap_or_default(),
     })
 }
 
@@ -94,11 +113,13 @@ pub(super) fn severity(node: &Node) -> Severity {
 }
 
 fn input(node: &Node, path: Path) -> Built<Member> {
+    let holder = node.find(Rule::otherwise).unwrap_or_else(|| node.clone());
     Ok(Member::Input(Arc::new(Input {
         path,
         is_column: node.rule() == Rule::column,
         unit: node.optional(Rule::unit, unit)?,
-        default: node.optional(Rule::expression, expression)?.map(Body::plain),
+        default: holder.optional(Rule::expression, expression)?.map(Body::plain),
+        is_optional: node.has(Rule::optional),
         limits: node.optional(Rule::limits, limits)?,
         span: node.span(),
     })))

@@ -1,6 +1,6 @@
 //! Builds expressions from the grammar's output.
 
-use super::ast::{Binding, Call, Expression, Form, Operator, Path, Period, Quantity, UnitName};
+use super::ast::{Binding, Call, Expression, Form, Name, Operator, Path, Period, Quantity, UnitName};
 use super::diagnostic::error;
 use super::parser::{Built, Node, Rule};
 use super::with_stack;
@@ -156,8 +156,12 @@ pub(super) fn binding(node: &Node) -> Built<Binding> {
 }
 
 pub(super) fn path(node: &Node) -> Built<Path> {
-    let mut names = node.children().rev().map(|name| name.as_name());
-    Ok(Path { name: names.next().ok_or_else(|| node.incomplete())?, entity: names.next() })
+    let names: Vec<Name> = node.children().map(|name| name.as_name()).collect();
+    match &names[..] {
+        [] => Err(node.incomplete()),
+        [name] => Ok(Path { entity: None, name: name.clone() }),
+        [first, second, ..] => Ok(Path { entity: Some(first.clone()), name: Name::of(second.span.to(&node.span())) }),
+    }
 }
 
 pub(super) fn unit(node: &Node) -> Built<UnitName> {

@@ -48,6 +48,7 @@ struct Formatter<'a> {
     waiting: Vec<&'a str>,
     previous: &'a str,
     indent: usize,
+    is_in_states: bool,
 }
 
 impl<'a> Formatter<'a> {
@@ -60,7 +61,7 @@ impl<'a> Formatter<'a> {
             Some(&(indent, _)) if closes => indent,
             Some(&(indent, false)) => indent + 1,
             enclosing => {
-                let continues = !starts_statement(&spaced(&tokens, "")) || self.previous == ",";
+                let continues = !starts_statement(&spaced(&tokens, "", false)) || self.previous == ",";
                 enclosing.map_or(0, |(indent, _)| indent + 1) + usize::from(continues)
             }
         };
@@ -68,16 +69,24 @@ impl<'a> Formatter<'a> {
             self.waiting.pop();
         }
         self.flush_comments(self.indent + usize::from(closes));
+        self.is_in_states |= tokens.starts_with(&["states", "{"]);
         let gap = if comment.is_empty() { "" } else { "  " };
-        self.output += &format!("{}{}{gap}{comment}\n", INDENT.repeat(self.indent), spaced(&tokens, self.previous));
+        self.output += &format!(
+            "{}{}{gap}{comment}\n",
+            INDENT.repeat(self.indent),
+            spaced(&tokens, self.previous, self.is_in_states)
+        );
         for token in tokens {
             match token {
                 // A heading may take two lines; its block is indented as if it took one.
                 "{" if self.open.is_empty() && self.previous != "=" => self.open.push((0, true)),
-                "{" | "(" | "[" => self.open.push((self.indent, token == "{" && self.previous != "=")),
+                "{" | "(" | "[" => {
+                    self.open.push((self.indent, token == "{" && !matches!(self.previous, "=" | "states")))
+                }
                 "}" | ")" | "]" => drop(self.open.pop()),
                 _ => {}
             }
+            self.is_in_states &= token != "}";
             self.previous = token;
         }
     }
@@ -93,12 +102,13 @@ impl<'a> Formatter<'a> {
     }
 }
 
-fn spaced(tokens: &[&str], line_before: &str) -> String {
+fn spaced(tokens: &[&str], line_before: &str, holds_states: bool) -> String {
     let mut line = String::new();
     let (mut previous, mut after_sign) = (line_before, false);
-    for &token in tokens {
+    for (position, &token) in tokens.iter().enumerate() {
         let after_value = previous.ends_with(|c: char| c.is_alphanumeric() || "_)]%€\"".contains(c))
-            && !CONNECTIVES.contains(&previous);
+            && !CONNECTIVES.contains(&previous)
+            && !ends_with_clause(&tokens[..position], token);
         let tight = line.is_empty()
             || after_sign
             || matches!(previous, "(" | "[" | "." | "..")
@@ -108,13 +118,22 @@ fn spaced(tokens: &[&str], line_before: &str) -> String {
         if !tight {
             line.push(' ');
         }
-        if matches!(token, "initially" | "finally") && !line.is_empty() {
+        if matches!(token, "initially" | "finally") && !line.is_empty() && !holds_states {
             line.push(' ');
         }
         line += token;
         (previous, after_sign) = (token, token == "-" && !after_value);
     }
     line
+}
+
+/// Whether a line so far ends with `until` or `at` as a keyword. Elsewhere they are names.
+fn ends_with_clause(so_far: &[&str], next: &str) -> bool {
+    match so_far {
+        ["until"] => next != "[",
+        ["from", .., "at"] | ["then" | "and", "to", .., "at"] => true,
+        _ => false,
+    }
 }
 
 fn tokens(mut code: &str) -> Vec<&str> {

@@ -9,6 +9,7 @@ pub mod format;
 mod parser;
 mod recovery;
 pub mod source;
+mod states;
 mod test_block;
 
 pub use expression::shifted_decimal;

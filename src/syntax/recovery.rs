@@ -17,7 +17,7 @@ const STATEMENTS: [&str; 15] = [
 ];
 
 /// The keywords that may follow a complete formula.
-const CLAUSES: [&str; 4] = ["initially", "finally", "between", "otherwise"];
+const CLAUSES: [&str; 7] = ["initially", "finally", "between", "otherwise", "optional", "states", "until"];
 
 pub(super) fn all_errors(source: &Arc<Source>, text: &str, rule: Rule) -> Vec<Diagnostic> {
     let (mut text, mut errors) = (text.to_owned(), vec![]);
@@ -63,7 +63,8 @@ fn describe(source: &Arc<Source>, position: usize, expected: &[Rule], end: usize
     let found = token_at(source, position);
     let starts_line = before.rsplit('\n').next().is_some_and(|start| start.trim().is_empty());
     // A misspelt keyword may pass for the name of a new formula, and the grammar then stops after it.
-    if let Some(word) = nearest(previous.text(), CLAUSES).filter(|_| expected.contains(&Rule::equals)) {
+    let is_stray = expected.contains(&Rule::equals) && !CLAUSES.contains(&previous.text());
+    if let Some(word) = nearest(previous.text(), CLAUSES).filter(|_| is_stray) {
         let fault = error(format!("`{}` is not a keyword", previous.text())).at(&previous);
         return (fault.hint(format!("did you mean `{word}`?")), previous.start);
     }
@@ -154,6 +155,9 @@ fn expectation(expected: &[Rule]) -> String {
         (has(&[k_and]) && !has(&[add_operator]), "`and`"),
         (has(&[k_least]), "`least` or `most`"),
         (has(&[k_step]), "`step`"),
+        (has(&[k_to, movement]), "`to`"),
+        (has(&[k_at]) && has(&[k_as]) && !has(&[add_operator]), "`at` and a rate"),
+        (has(&[state]), "the name of a state"),
         (has(&[step_name]), "`year`, `quarter`, `month` or `half-month`"),
         (has(&[k_param, k_needs, formula]), "a definition"),
         (has(&[k_given]), "`given` or `expect`"),
@@ -208,7 +212,14 @@ pub(super) fn starts_statement(line: &str) -> bool {
     let rest = line.trim_start_matches(|c| is_word(c) || c == '.');
     let word = &line[..line.len() - rest.len()];
     let rest = if rest.starts_with('[') { rest.split_once(']').map_or(rest, |(_, rest)| rest) } else { rest };
-    line.starts_with('}') || is_keyword(word) || !word.is_empty() && rest.trim_start_matches(' ').starts_with('=')
+    // These three words start a statement only before a name, a brace or a bracket: `from 2027-01-01` starts none.
+    let opens = matches!(word, "from" | "states" | "until")
+        && rest.starts_with(' ')
+        && rest.trim_start().starts_with(|next: char| next.is_alphabetic() || "_({".contains(next) || word == "until");
+    line.starts_with('}')
+        || opens
+        || is_keyword(word)
+        || !word.is_empty() && rest.trim_start_matches(' ').starts_with('=')
 }
 
 /// The lines of the statement that holds a position; the whole declaration if it is the heading that is at fault.

@@ -20,6 +20,16 @@ impl Source {
     pub fn library(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
         Arc::new(Source { name: name.into(), text: text.into(), in_library: true })
     }
+
+    /// A text that Avenant writes on behalf of this one, and whose names mean what they would mean here.
+    pub fn written_out(&self, what: &str, text: String) -> Arc<Source> {
+        Arc::new(Source { name: format!("{} ({what}, written out)", self.name), text, in_library: self.in_library })
+    }
+
+    /// Whether it comes with Avenant, as a rule of the library or as part of a product.
+    pub fn is_built_in(&self) -> bool {
+        self.in_library || self.name.starts_with("builtin:")
+    }
 }
 
 /// A range of bytes in a source.

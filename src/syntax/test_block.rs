@@ -10,7 +10,11 @@ pub(super) fn test(node: &Node) -> Built<Test> {
     let mut test = Test {
         title: node.need(Rule::text)?.as_text().text,
         rules: names(Rule::test_rules),
-        amendments: names(Rule::test_with),
+        amendments: node
+            .optional(Rule::test_with, |with| {
+                Ok(with.need(Rule::paths)?.children().map(|path| path.as_name()).collect())
+            })?
+            .unwrap_or_default(),
         length: node.optional(Rule::test_length, |length| expression(&length.need(Rule::quantity)?))?,
         step: node.find(Rule::test_length).and_then(|length| length.find(Rule::step_name)).map(|step| step.as_name()),
         date: node.optional(Rule::test_date, |clause| date(&clause.need(Rule::date)?))?,

@@ -35,6 +35,11 @@ fn every_product_passes_its_tests_and_snapshots() {
 }
 
 #[test]
+fn the_constructs_of_the_language_give_their_worked_values() {
+    run_folder("tests/language", false);
+}
+
+#[test]
 fn the_reference_books_give_their_worked_values() {
     run_folder("tests/books", false);
 }
@@ -58,5 +63,5 @@ fn every_quick_study_runs() {
 
 #[test]
 fn the_rule_files_are_formatted() {
-    Folder::new().succeed("fmt --check @/rules @/products @/tests/books @/tests/conformance @/src");
+    Folder::new().succeed("fmt --check @/rules @/products @/tests/books @/tests/language @/tests/conformance @/src");
 }

@@ -4,8 +4,10 @@ use crate::support::{Folder, project};
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
 
-/// These move with the version, or with the wording and the lines of the library.
-const FREE_TO_MOVE: [&str; 4] = ["version", "builtin:rules", "place", "notes"];
+/// These move with the version, or with the wording and the lines of what is built in.
+fn is_free_to_move(key: &str) -> bool {
+    ["version", "place", "notes"].contains(&key) || key.starts_with("builtin:")
+}
 
 fn releases() -> Vec<PathBuf> {
     let entries = std::fs::read_dir(project("tests/releases")).unwrap().map(|entry| entry.unwrap().path());
@@ -44,7 +46,7 @@ fn assert_holds(released: &Value, today: &Value, place: &str) {
     match (released, today) {
         (Value::Null, _) => {}
         (Value::Object(released), Value::Object(today)) => {
-            for (key, value) in released.iter().filter(|(key, _)| !FREE_TO_MOVE.contains(&key.as_str())) {
+            for (key, value) in released.iter().filter(|(key, _)| !is_free_to_move(key)) {
                 let found = today.get(key).unwrap_or_else(|| panic!("{place} has lost `{key}`"));
                 assert_holds(value, found, &format!("{place}/{key}"));
             }

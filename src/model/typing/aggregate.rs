@@ -1,6 +1,7 @@
 //! Sums and their kin, over rows, over a range or over an enumeration; and `solve`.
 
 use super::{Checker, Scope, Typed};
+use crate::model::item::Cohorts;
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId, VariableId};
 use crate::model::unit::Type;
@@ -28,9 +29,10 @@ impl Checker<'_> {
         if name == "solve" {
             return self.solve(call, argument, scope, span);
         }
-        let over = match &call.binding {
-            Some(binding) => self.over_binding(call, binding, scope)?,
-            None => self.over_rows(call, scope, span)?,
+        let over = match (&call.binding, self.cohorts_in(call, scope)?.filter(|_| name == "sum")) {
+            (Some(binding), _) => self.over_binding(call, binding, scope)?,
+            (None, Some(cohorts)) => return self.over_durations(call, cohorts, scope, span),
+            (None, None) => self.over_rows(call, scope, span)?,
         };
         let Some(over) = over else { return Ok(self.unknown(span)) };
         let zero = self.constant(0.0, Type::Zero, span);
@@ -45,7 +47,14 @@ impl Checker<'_> {
             "any" => self.operator(Operator::Greater, combined, zero, span),
             "all" => self.operator(Operator::Equal, combined, zero, span),
             "min" | "max" => {
-                let one = self.constant(1.0, Type::NUMBER, span);
+                // Reading the term makes the count vary by date whenever the term does, so that both leave out the rows
+                // that are over.
+                let one = match &over {
+                    Over::Rows { from, to, part } if self.model.ends_below(*from, *to) => {
+                        self.push(Form::Binary(Binary::Equal, part.0, part.0), Type::NUMBER, span)
+                    }
+                    _ => self.constant(1.0, Type::NUMBER, span),
+                };
                 let count = self.combine(&over, Binary::Add, Some(one), span);
                 let has_any = self.operator(Operator::Greater, count, zero, span)?;
                 let empty =
@@ -99,11 +108,33 @@ impl Checker<'_> {
         Ok(Some(Over::Range { variable, low, high, part: self.part(call, &scope.with(&name.text, value))? }))
     }
 
+    /// `sum(disabled where duration >= 3 months)`. A parent's sum goes over the rows too.
+    fn over_durations(&mut self, call: &Call, cohorts: &Cohorts, scope: &Scope, span: &Span) -> Typed {
+        let (variable, [low, high], inner) = self.durations(cohorts, scope, span)?;
+        let part = self.part(call, &inner)?;
+        let sum = self.combine(&Over::Range { variable, low, high, part }, Binary::Add, None, span);
+        let (from, to) = (self.term(sum).entity, scope.owner);
+        if self.model.entities.is_within(to, from) || scope.in_test {
+            return Ok(sum);
+        }
+        Ok(self.combine(&Over::Rows { from, to, part: (sum, None) }, Binary::Add, None, span))
+    }
+
+    /// Leaves the rows that are over out of an aggregate.
+    fn among_running(&mut self, (term, filter): Part, entity: EntityId, span: &Span) -> Part {
+        let Some(is_over) = self.model.endings[entity] else { return (term, filter) };
+        let [no, yes] = [0.0, 1.0].map(|truth| self.constant(truth, Type::Boolean, span));
+        (term, Some(self.push(Form::If(is_over, no, filter.unwrap_or(yes)), Type::Boolean, span)))
+    }
+
     fn over_rows(&mut self, call: &Call, scope: &Scope, span: &Span) -> Result<Option<Over>, Diagnostic> {
         let part = self.part(call, scope)?;
         let terms = || [Some(part.0), part.1].into_iter().flatten();
         let from = terms().map(|term| self.term(term).entity).max().unwrap_or(ROOT);
         if from != scope.owner && self.model.entities.is_within(from, scope.owner) {
+            // Whatever varies by date is left out later, once that is known.
+            let leaves_out = self.model.ends_below(from, scope.owner) && !scope.counts_every_row;
+            let part = if leaves_out { self.among_running(part, from, span) } else { part };
             return Ok(Some(Over::Rows { from, to: scope.owner, part }));
         }
         let is_faulty =

@@ -3,7 +3,7 @@
 use super::expression::check_count;
 use super::names::free_item;
 use super::{Checker, Local, Scope, Typed};
-use crate::model::compose::Declared;
+use crate::model::item::Declared;
 use crate::model::operation::{Binary, Unary};
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{Type, Unit, YEARS};
@@ -13,7 +13,7 @@ use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Span;
 
 /// Each built-in function: how it is called, and what it gives.
-pub const BUILT_IN_FUNCTIONS: [(&str, &str); 34] = [
+pub const BUILT_IN_FUNCTIONS: [(&str, &str); 36] = [
     (
         "previous(x)",
         "The value one step earlier; `previous(x, 1 year)` goes a duration back, `previous(x, 3)` three steps.",
@@ -47,6 +47,8 @@ pub const BUILT_IN_FUNCTIONS: [(&str, &str); 34] = [
     ("add_days(date, days)", "The date so many days later."),
     ("zero_coupon(maturity)", "The price, at the step's date and in this scenario, of 1 paid after `maturity`."),
     ("in_force(parameter, date)", "The value of a dated parameter at a given date."),
+    ("is_given(column)", "Whether a row has a value in a column that may be blank."),
+    ("probability_in_step(rate)", "The probability over this step, from one per year or per month."),
     ("mean(x)", "In a result: the mean over scenarios, with its standard error."),
     ("central(x)", "In a result: the value on the central path."),
     ("quantile(x, level)", "In a result: a quantile over scenarios."),
@@ -63,14 +65,13 @@ impl Checker<'_> {
         let in_rule = self.find(path, scope, |kind| kind == Kind::Function);
         let free = self.library.functions.get(&path.name).filter(|_| path.entity.is_none());
         let free = free.map(|function| free_item(&function.name, Declared::Function(function.clone()), &function.span));
-        let is_built_in = BUILT_IN_FUNCTIONS
-            .iter()
-            .any(|(usage, _)| usage.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')));
+        let is_built_in = path.entity.is_none()
+            && BUILT_IN_FUNCTIONS
+                .iter()
+                .any(|(usage, _)| usage.strip_prefix(name).is_some_and(|rest| rest.starts_with('(')));
         // A user's function never takes the place of the one that library text means.
         let hidden = |id: &usize| {
-            span.source.in_library
-                && !self.composition.items[*id].span.source.in_library
-                && (free.is_some() || is_built_in)
+            span.source.in_library && !self.composition.items[*id].is_built_in() && (free.is_some() || is_built_in)
         };
         let item = match in_rule.filter(|id| !hidden(id)) {
             Some(id) => {
@@ -141,6 +142,7 @@ impl Checker<'_> {
         match name {
             "mean" | "central" | "quantile" | "probability" => return self.statistic(name, call, scope, span),
             "in_force" => return self.in_force(call, scope, span),
+            "is_given" => return self.is_given(&call.arguments[0], scope, span),
             _ => {}
         }
         let arguments: Vec<TermId> = call.arguments.iter().map(|argument| self.expression(argument, scope)).collect();
@@ -163,21 +165,37 @@ impl Checker<'_> {
                 let days = self.conform(arguments[1], &Type::NUMBER, "a number of days");
                 (Form::Binary(Binary::AddDays, date, days), Type::Date)
             }
+            "probability_in_step" => return self.probability_in_step(first, span),
             "next" => (Form::Next(first), first_type),
             "opening" => (Form::Opening(first), first_type),
             "final" => (Form::Final(first), first_type),
             "sqrt" => (Form::Unary(Unary::SquareRoot, first), self.root_type(first)?),
             "abs" => self.amount(first, "given to `abs`").map(|_| (Form::Unary(Unary::Absolute, first), first_type))?,
-            "total" => self.amount(first, "summed").map(|_| (Form::Total(first), first_type))?,
+            "total" => {
+                self.amount(first, "summed")?;
+                (Form::Total(self.while_running(first, scope)), first_type)
+            }
             "cumulative" | "year_to_date" => {
                 self.amount(first, "summed")?;
                 let never = self.constant(0.0, Type::Boolean, span);
                 let restart = if name == "cumulative" { never } else { self.prelude("is_year_start", span)? };
-                (Form::Running { term: first, restart }, first_type)
+                (Form::Running { term: self.while_running(first, scope), restart }, first_type)
             }
             _ => return self.of_like_values(name, &arguments, span),
         };
         Ok(self.push(form, value_type, span))
+    }
+
+    /// A term of a sum over time, which is nil once its row is over. Means are over all rows, and have no end.
+    fn while_running(&mut self, term: TermId, scope: &Scope) -> TermId {
+        let Some(is_over) = self.model.endings[self.term(term).entity.max(scope.owner)] else { return term };
+        let is_statistic = |part: &TermId| matches!(self.term(*part).form, Form::Statistic(_));
+        if scope.in_result || self.model.terms_under(vec![term]).iter().any(is_statistic) {
+            return term;
+        }
+        let span = self.term(term).span.clone();
+        let nil = self.constant(0.0, Type::Zero, &span);
+        self.push(Form::If(is_over, nil, term), self.type_at(term), &span)
     }
 
     /// The number of steps that `previous` goes back.
@@ -254,9 +272,9 @@ impl Checker<'_> {
             .at(span)
             .hint("write `result name = mean(...)`; for a mean over rows, write `average(policy.x, policy.weight)`"));
         }
-        let inner = Scope::of(scope.entity);
+        let inner = Scope { counts_every_row: scope.counts_every_row, ..Scope::at(&scope.site) };
         let mut term = self.expression(&call.arguments[0], &inner);
-        term = self.within(term, scope.entity);
+        term = self.within(term, scope.site.entity);
         if name == "probability" {
             let (one, event) = (self.constant(1.0, Type::NUMBER, span), self.conform(term, &Type::Boolean, "an event"));
             let event = self.retyped(event, Type::NUMBER);
@@ -271,7 +289,7 @@ impl Checker<'_> {
             }
             _ => Measure::Mean,
         };
-        self.model.statistics.push(Statistic { measure, term, entity: scope.entity });
+        self.model.statistics.push(Statistic { measure, term, entity: scope.site.entity });
         Ok(self.push(Form::Statistic(self.model.statistics.len() - 1), self.type_at(term), span))
     }
 }

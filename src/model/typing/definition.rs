@@ -3,12 +3,11 @@
 
 use super::names::choice;
 use super::{Checker, Local, Scope, Typed};
-use crate::model::amend::Layer;
-use crate::model::compose::{Declared, Item};
+use crate::model::item::{Declared, Item, Layer};
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{NUMBER, Type};
-use crate::model::{Amended, Column, Definition, Domain, EntityId, Index, Kind, ROOT};
+use crate::model::{Amended, Column, Definition, Domain, EntityId, Field, Index, Kind, ROOT};
 use crate::syntax::ast::{self, Body, Expression, FunctionBody, Name, Verb};
 use crate::syntax::diagnostic::{counted, error};
 use crate::syntax::source::Span;
@@ -26,13 +25,15 @@ struct Parts {
 impl Checker<'_> {
     pub(super) fn definition(&mut self, id: usize) -> Definition {
         let item = &self.composition.items[id];
-        let scope = Scope { in_result: item.kind() == Kind::Result, ..Scope::of(item.entity) };
+        let counts_every_row =
+            matches!(item.declared, Declared::Input(_)) && !item.is_bound() || item.span.source.in_library;
+        let scope = Scope { in_result: item.kind() == Kind::Result, counts_every_row, ..Scope::at(&item.site) };
         let (indices, variables): (Vec<Index>, Vec<Local>) = self.indices(item).into_iter().unzip();
         let mut parts = match item.kind() {
             Kind::Table | Kind::Function => Parts { value: self.try_out(item), initially: None, finally: None },
             _ => self.layered(item, &variables, &scope),
         };
-        let entity = if scope.in_result { ROOT } else { item.entity };
+        let entity = if scope.in_result { ROOT } else { item.site.entity };
         parts.value = self.within(parts.value, entity);
         let mut value_type = self.type_at(parts.value);
         for (part, word) in [(&mut parts.initially, "initially"), (&mut parts.finally, "finally")] {
@@ -53,7 +54,11 @@ impl Checker<'_> {
         Definition {
             name: item.name.text.clone(),
             entity,
-            kind: if item.kind() == Kind::Column && item.is_overridden() { Kind::Parameter } else { item.kind() },
+            kind: match item.kind() {
+                Kind::Column | Kind::Parameter if item.is_bound() => Kind::Formula,
+                Kind::Column if item.is_overridden() => Kind::Parameter,
+                kind => kind,
+            },
             value_type,
             indices,
             value: parts.value,
@@ -71,9 +76,8 @@ impl Checker<'_> {
             let value_type = self.index_type(binding).map_err(|fault| self.faults.push(fault)).unwrap_or(Type::Unknown);
             let domain = match (&binding.high, &value_type) {
                 (Some(high), _) => {
-                    let [low, high] = [&binding.low, high].map(|bound| {
-                        self.expect(bound, &Scope::of(item.entity), &Type::NUMBER, "the bound of a range")
-                    });
+                    let [low, high] = [&binding.low, high]
+                        .map(|bound| self.expect(bound, &Scope::at(&item.site), &Type::NUMBER, "the bound of a range"));
                     Domain::Range(low, high)
                 }
                 (_, Type::Choice(choices)) => {
@@ -91,14 +95,14 @@ impl Checker<'_> {
     /// term that it gives has the type of the result.
     pub(super) fn try_out(&mut self, item: &Item) -> TermId {
         let arguments = item.variables().iter().map(|name| Local::Value(self.unknown(&name.span))).collect::<Vec<_>>();
-        let value = self.layered(item, &arguments, &Scope { is_trial: true, ..Scope::of(item.entity) }).value;
+        let value = self.layered(item, &arguments, &Scope { is_trial: true, ..Scope::at(&item.site) }).value;
         self.push(Form::Constant(0.0), self.type_at(value), &item.span)
     }
 
     /// Writes a function, a table or a dated parameter out at the place where it is used.
     pub(super) fn inline(&mut self, item: &Item, arguments: Vec<Local>, caller: &Scope, span: &Span) -> Typed {
         let name = &item.name.text;
-        if self.calls.contains(&item.span) {
+        if self.calls.iter().any(|(place, called)| *place == item.span && called == name) {
             let fault = error(format!("`{name}` calls itself")).at(span);
             return Err(fault.hint("write a sum over a range, or an indexed value that reads its neighbour"));
         } else if self.model.terms.len() > MOST_TERMS {
@@ -107,9 +111,9 @@ impl Checker<'_> {
         }
         let arguments = self.conform_arguments(item, arguments);
         let (known_faults, known_terms) = (self.faults.len(), self.model.terms.len());
-        self.calls.push(item.span.clone());
-        let Scope { owner, law_date, is_trial, .. } = *caller;
-        let scope = Scope { owner, law_date, is_trial, ..Scope::of(item.entity) };
+        self.calls.push((item.span.clone(), name.clone()));
+        let Scope { owner, law_date, is_trial, counts_every_row, .. } = *caller;
+        let scope = Scope { owner, law_date, is_trial, counts_every_row, ..Scope::at(&item.site) };
         let body = self.layered(item, &arguments, &scope).value;
         self.calls.pop();
         let is_elsewhere = |(place, _): &(Span, String)| item.span.contains(place);
@@ -158,7 +162,8 @@ impl Checker<'_> {
         for layer in &item.layers {
             let names =
                 if layer.change.variables.is_empty() { item.variables() } else { layer.change.variables.clone() };
-            parts = self.layer(item, layer, parts, &bound(&names));
+            let site = layer.outer.as_ref().unwrap_or(&item.site).clone();
+            parts = self.layer(item, layer, parts, &Scope { site, ..bound(&names) });
         }
         parts
     }
@@ -204,7 +209,9 @@ impl Checker<'_> {
         let value_type = match written.or(default.map(|term| self.type_at(term))) {
             Some(Type::Zero) => Type::NUMBER,
             Some(value @ Type::Value(_)) => {
-                self.enumerations().find_map(|known| choice(known).join(&value)).unwrap_or(value)
+                let mut visible =
+                    self.enumerations().filter(|known| !span.source.in_library || known.span.source.in_library);
+                visible.find_map(|known| choice(known).join(&value)).unwrap_or(value)
             }
             Some(known) => known,
             None => {
@@ -216,26 +223,42 @@ impl Checker<'_> {
         let reads_data = item.from_data && !item.is_overridden() && !self.recipe.is_partial;
         let term = match default {
             _ if reads_data => {
-                let field = self.field(&item.name, value_type.clone(), input.limits.as_ref());
-                let column =
-                    self.model.columns.iter().position(|column| column.field.span == field.span).unwrap_or_else(|| {
-                        self.model.columns.push(Column { entity: item.entity, field });
-                        self.model.columns.len() - 1
-                    });
-                self.push(Form::Column(column), value_type.clone(), span)
+                return self.column(item, input, value_type, default.filter(|_| input.is_column));
             }
             Some(term) => return self.retyped(term, value_type),
-            None => {
-                self.push(Form::Missing(self.model.entities.qualified(item.entity, name)), value_type.clone(), span)
+            None if input.is_optional && !self.recipe.is_partial => {
+                self.push(Form::Fail(format!("`{name}` is not given")), value_type.clone(), span)
             }
+            None => self.push(
+                Form::Missing(self.model.entities.qualified(item.site.entity, name)),
+                value_type.clone(),
+                span,
+            ),
         };
         let is_need = self.composition.needs.iter().any(|need| need.what.2 == *span);
-        if !(reads_data || item.is_overridden() || self.recipe.is_partial || is_need) {
+        if !(input.is_optional || item.is_overridden() || self.recipe.is_partial || is_need) {
             let fault = error(format!("the parameter `{name}` has no value")).at(&item.name.span);
             self.faults.push(fault.hint("give it one under `parameters` in product.yaml, or with `--set`"));
         }
-        self.model.terms[term].entity = item.entity;
+        self.model.terms[term].entity = item.site.entity;
         term
+    }
+
+    /// A value that is read from a file, with what stands for its blank cells.
+    fn column(&mut self, item: &Item, input: &ast::Input, value_type: Type, otherwise: Option<TermId>) -> TermId {
+        let (entity, span) = (item.site.entity, &item.span);
+        let field = self.field(&item.name, value_type.clone(), input.limits.as_ref());
+        let column = self.model.column_of(entity, &item.name).unwrap_or_else(|| {
+            self.model.columns.push(Column { entity, field: Field { may_be_blank: input.may_be_blank(), ..field } });
+            self.model.columns.len() - 1
+        });
+        let [cell, is_given] = [(Form::Column(column), value_type.clone()), (Form::IsGiven(column), Type::Boolean)]
+            .map(|(form, own)| {
+                let term = self.push(form, own, span);
+                self.model.terms[term].entity = entity;
+                term
+            });
+        otherwise.map_or(cell, |otherwise| self.push(Form::If(is_given, cell, otherwise), value_type, span))
     }
 
     fn layer(&mut self, item: &Item, layer: &Layer, below: Parts, scope: &Scope) -> Parts {
@@ -261,8 +284,7 @@ impl Checker<'_> {
             };
             let value_type = checker.common(&wanted, &checker.type_at(term)).unwrap_or(Type::Unknown);
             let Some(row) = layer.row else { return checker.retyped(term, value_type) };
-            let row_number = checker.push(Form::RowNumber(item.entity), Type::NUMBER, &expression.span);
-            let is_row = checker.equals(row_number, row as f64);
+            let is_row = checker.is_row(item.site.entity, row, &expression.span);
             checker.push(Form::If(is_row, term, original), value_type, &expression.span)
         };
         let (opening, sequel) = (below.initially.unwrap_or(below.value), below.finally.unwrap_or(below.value));
@@ -274,6 +296,11 @@ impl Checker<'_> {
             initially: body.initially.as_ref().map(|part| changed(self, part, opening)).or(below.initially),
             finally: body.finally.as_ref().map(|part| changed(self, part, sequel)).or(below.finally),
         }
+    }
+
+    pub(super) fn is_row(&mut self, entity: EntityId, row: usize, span: &Span) -> TermId {
+        let row_number = self.push(Form::RowNumber(entity), Type::NUMBER, span);
+        self.equals(row_number, row as f64)
     }
 
     fn equals(&mut self, term: TermId, value: f64) -> TermId {

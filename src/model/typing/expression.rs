@@ -2,7 +2,7 @@
 
 use super::names::choice;
 use super::{Checker, Local, Scope, Typed};
-use crate::model::compose::Declared;
+use crate::model::item::Declared;
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{Type, Unit};

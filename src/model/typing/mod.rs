@@ -6,7 +6,9 @@
 
 mod aggregate;
 mod arithmetic;
+mod blanks;
 mod built_in;
+mod cohorts;
 mod definition;
 mod expression;
 mod names;
@@ -15,8 +17,11 @@ mod table;
 
 pub use built_in::BUILT_IN_FUNCTIONS;
 
-use super::compose::{Composition, Declared, Item, Recipe};
+use super::compose::Composition;
+use super::item::{Declared, Item};
 use super::library::Library;
+use super::recipe::Recipe;
+use super::site::Site;
 use super::term::{Form, Term, TermId, Terms};
 use super::unit::Type;
 use super::{Definition, EntityId, Kind, Model, ROOT};
@@ -46,7 +51,7 @@ pub(super) fn check(library: &Library, mut composition: Composition, recipe: &Re
     let (mut model, reported) = (checker.model, checker.reported);
     model.definitions = checker.definitions.into_iter().flatten().collect();
     model.warnings.append(&mut composition.warnings);
-    composition.faults.keep(super::borrowing::check(&composition.borrowed, &mut model));
+    composition.faults.keep(super::borrowing::check(&composition.borrowed, library, &mut model));
     composition.faults.keep(reported.or(()));
     composition.faults.or(Model { rules: composition.rules, amendments: composition.amendments, ..model })
 }
@@ -88,10 +93,10 @@ struct Checker<'a> {
     definitions: Vec<Option<Definition>>,
     guesses: Vec<(usize, Type)>,
     faulty: FxHashSet<usize>,
-    /// The position in the model of each table and script, by the place of its declaration.
-    registered: FxHashMap<(String, usize), usize>,
+    /// The position in the model of each table and script, by the place of its declaration and its name.
+    registered: FxHashMap<(String, usize, String), usize>,
     /// The functions being inlined, outermost first.
-    calls: Vec<Span>,
+    calls: Vec<(Span, String)>,
     variables: usize,
     /// The faults of the definition under way. Those of a formula that is replaced are dropped.
     faults: Vec<Diagnostic>,
@@ -101,8 +106,8 @@ struct Checker<'a> {
 /// Where a formula stands.
 #[derive(Clone, Default)]
 struct Scope {
-    /// The entity whose names it reads.
-    entity: EntityId,
+    /// The entity and the instance whose names it reads.
+    site: Site,
     /// The entity up to which its sums over rows add. A function's sums add up to its caller's entity.
     owner: EntityId,
     locals: Vec<(String, Local)>,
@@ -114,6 +119,10 @@ struct Scope {
     in_test: bool,
     /// Whether it is checked but will never be computed, so that one value can stand for a whole enumeration.
     is_trial: bool,
+    /// Whether its sums of values that have no date count the rows that are over, as a parameter's and the library's do.
+    counts_every_row: bool,
+    /// Inside a sum over durations: the index at which it reads the counts that are followed by duration.
+    cohort: Option<TermId>,
 }
 
 #[derive(Clone)]
@@ -125,7 +134,11 @@ enum Local {
 
 impl Scope {
     fn of(entity: EntityId) -> Scope {
-        Scope { entity, owner: entity, ..Scope::default() }
+        Scope::at(&Site::of(entity))
+    }
+
+    fn at(site: &Site) -> Scope {
+        Scope { site: site.clone(), owner: site.entity, ..Scope::default() }
     }
 
     fn with(&self, name: &str, value: TermId) -> Scope {
@@ -137,7 +150,7 @@ impl Scope {
 
 impl<'a> Checker<'a> {
     fn new(library: &'a Library, composition: &'a Composition, recipe: &'a Recipe, types: Vec<Type>) -> Self {
-        Checker {
+        let mut checker = Checker {
             library,
             composition,
             recipe,
@@ -152,7 +165,14 @@ impl<'a> Checker<'a> {
             variables: 0,
             faults: vec![],
             reported: Faults::default(),
+        };
+        for entity in composition.entities.ids() {
+            let is_over =
+                |id: usize| checker.push(Form::Reference(id, vec![]), Type::Boolean, &composition.items[id].span);
+            let is_over = composition.ending_of(entity).map(is_over);
+            checker.model.endings.push(is_over);
         }
+        checker
     }
 
     /// The items that read their own past and have a fault.
@@ -258,7 +278,7 @@ impl<'a> Checker<'a> {
         let mut entity = match form {
             Form::Rows { to: entity, .. } | Form::RowNumber(entity) => entity,
             Form::Reference(item, _) if self.composition.items[item].kind().is_value() => {
-                self.composition.items[item].entity
+                self.composition.items[item].site.entity
             }
             _ => ROOT,
         };

@@ -1,7 +1,8 @@
 //! What a name, a unit name or an index range stands for.
 
 use super::{Checker, Local, Scope, Typed};
-use crate::model::compose::{Declared, Item};
+use crate::model::item::{Declared, Item};
+use crate::model::site::Site;
 use crate::model::term::Form;
 use crate::model::unit::{Choices, MONEY, MONTHS, NUMBER, Type, Unit, YEARS};
 use crate::model::{Kind, Origin, ROOT};
@@ -21,8 +22,10 @@ impl Checker<'_> {
             Some(Local::Indexed(item, _)) => return Err(needs_arguments(&item, &span)),
             None => {}
         }
-        let result = self.composition.results.get(name).copied().filter(|_| path.entity.is_none());
-        let own = self.find(path, scope, |kind| kind != Kind::Function);
+        let results = &self.composition.results;
+        let result =
+            results.get(&scope.site.qualified(&path.to_string())).or_else(|| results.get(&path.to_string())).copied();
+        let own = self.find(path, scope, |kind| kind != Kind::Function).filter(|id| !self.is_library_value(path, *id));
         let found = match (scope.in_result, scope.in_test) {
             (true, _) => result.or(own),
             // A test of the whole product means a result by a name that is both; `entity.name` gives the other.
@@ -36,11 +39,15 @@ impl Checker<'_> {
                 return Err(needs_arguments(item, &span));
             }
             self.model.uses.push((span.clone(), id));
+            let cohort = self.composition.cohorts.get(&id).zip(scope.cohort);
+            let (id, indices) = cohort.map_or((id, vec![]), |(cohorts, index)| (cohorts.by_duration, vec![index]));
             let value_type = self.type_of(id);
-            return Ok(self.push(Form::Reference(id, vec![]), value_type, &span));
+            return Ok(self.push(Form::Reference(id, indices), value_type, &span));
         }
         match name.as_str() {
-            _ if path.entity.is_some() => Err(self.unknown_name(path, scope)),
+            _ if path.entity.is_some() => {
+                self.qualified_value(path).unwrap_or_else(|| Err(self.unknown_name(path, scope)))
+            }
             "step_number" => Ok(self.push(Form::StepNumber, Type::NUMBER, &span)),
             "last_step" => Ok(self.push(Form::LastStep, Type::NUMBER, &span)),
             _ if self.enumerations().any(|choices| choices.values.iter().any(|value| value.text == *name)) => {
@@ -56,23 +63,38 @@ impl Checker<'_> {
         found.map(|(_, local)| local.clone())
     }
 
-    /// Looks in the entity that is written, else in the scope's entity and then its ancestors.
+    /// A test may also name the only item of that name, whatever its entity.
     pub(super) fn find(&self, path: &Path, scope: &Scope, wanted: impl Fn(Kind) -> bool) -> Option<usize> {
-        let (composition, entities) = (self.composition, &self.composition.entities);
-        let named = |entity| composition.named(entity, &path.name).filter(|id| wanted(composition.items[*id].kind()));
-        let of_prelude = composition.prelude(&path.name.text).filter(|id| wanted(composition.items[*id].kind()));
-        let is_users = |id: &usize| !composition.items[*id].span.source.in_library;
-        let found = match &path.entity {
-            Some(entity) => named(entities.find(&entity.text)?),
-            None => entities.lineage(scope.entity).find_map(named).or_else(|| {
-                let mut anywhere = entities.ids().filter(|_| scope.in_test).filter_map(named);
-                anywhere.next().filter(|_| anywhere.next().is_none())
-            }),
-        };
-        // A user's column `date` is not the date that the library means.
-        let is_captured =
-            path.entity.is_none() && path.name.span.source.in_library && found.as_ref().is_some_and(is_users);
-        if is_captured { of_prelude.or(found) } else { found }
+        let composition = self.composition;
+        composition.find(path, &scope.site, &wanted).or_else(|| {
+            let entities = composition.entities.ids().filter(|_| scope.in_test);
+            let named = entities.filter_map(|entity| composition.named(entity, &path.to_string(), &path.name));
+            let mut anywhere = named.filter(|id| wanted(composition.items[*id].kind()));
+            anywhere.next().filter(|_| anywhere.next().is_none())
+        })
+    }
+
+    /// `sex.female`.
+    fn qualified_value(&mut self, path: &Path) -> Option<Typed> {
+        let enumeration = self.library.enumerations.get(path.entity.as_ref()?)?;
+        let values = || enumeration.values.iter().map(|value| &value.text);
+        if !values().any(|value| *value == path.name.text) {
+            let fault =
+                error(format!("`{}` has no value `{}`", enumeration.name.text, path.name.text)).at(&path.name.span);
+            return Some(Err(fault.hint(format!("write {}", listed(values(), "or")))));
+        }
+        let symbol = self.symbol(&path.name.text);
+        Some(Ok(self.constant(symbol, choice(enumeration), &path.span())))
+    }
+
+    /// Whether the library wrote a value of one of its enumerations, where a user has an item of that name.
+    fn is_library_value(&self, path: &Path, item: usize) -> bool {
+        let lists = |known: &&Arc<Enumeration>| known.values.iter().any(|value| value.text == path.name.text);
+        path.entity.is_none()
+            && path.name.span.source.in_library
+            && !self.composition.items[item].is_built_in()
+            && !self.composition.needs.iter().any(|need| need.what.0.name.text == path.name.text)
+            && self.enumerations().filter(lists).any(|known| known.span.source.in_library)
     }
 
     /// The indexed value or table of this name.
@@ -102,10 +124,23 @@ impl Checker<'_> {
 
     pub(super) fn unknown_name(&self, path: &Path, scope: &Scope) -> Diagnostic {
         let (composition, entities, name) = (self.composition, &self.composition.entities, &path.name.text);
-        if let Some(entity) = path.entity.as_ref().filter(|entity| entities.find(&entity.text).is_none()) {
+        if let (Some(entity), (None, whole)) = (&path.entity, composition.split(path, &scope.site)) {
+            let prefix = format!("{}.", entity.text);
+            let inner =
+                || composition.items.iter().map(|item| &item.name.text).filter(|name| name.starts_with(&prefix));
+            if let Some(id) = entities.ids().find_map(|entity| composition.named(entity, &whole, &path.name)) {
+                let (full, fault) = (composition.full_name(id), error(format!("`{path}` is not defined here")));
+                return fault
+                    .at(&path.span())
+                    .hint(format!("there is `{full}`; a parent combines its rows: `sum({full})`"));
+            } else if inner().next().is_some() {
+                let fault = error(format!("`{}` has no `{name}`", entity.text)).at(&path.name.span);
+                return fault.suggest(&whole, inner()).or_hint(format!("it has {}", listed(inner(), "and")));
+            }
+            let instances = composition.instances.iter().map(|(name, _)| &name.text);
             return error(format!("the product has no entity named `{}`", entity.text))
                 .at(&entity.span)
-                .suggest(&entity.text, entities.0.iter().map(|entity| &entity.name))
+                .suggest(&entity.text, entities.0.iter().map(|entity| &entity.name).chain(instances))
                 .or_hint("an entity joins a product with the first rule that is written for it");
         }
         let fault = error(format!("`{path}` is not defined")).at(&path.span());
@@ -115,6 +150,11 @@ impl Checker<'_> {
             return fault.hint("`original` stands for the value before the change, in `adjust` only");
         } else if self.library.functions.get(&path.name).is_some() || self.find(path, scope, |_| true).is_some() {
             return fault.hint(format!("it is a function: write `{name}(...)`"));
+        } else if let own @ [_, ..] = &composition.in_instances(None, name)[..] {
+            return fault
+                .hint(format!("say whose: {}", listed(own.iter().map(|id| &composition.items[*id].name.text), "or")));
+        } else if composition.cohorts.values().any(|cohorts| cohorts.duration == *name) {
+            return fault.hint(format!("it stands in the rate of a move, or in `sum(state where {name} >= 3 months)`"));
         } else if let Some(first) = namesakes.first() {
             let names = listed(&namesakes, "and");
             return fault.hint(format!(
@@ -123,8 +163,9 @@ impl Checker<'_> {
         } else if composition.results.contains_key(name) {
             return fault.hint("it is a result, which only other results can read, outside their `mean(...)`");
         }
-        let entity = path.entity.as_ref().and_then(|entity| entities.find(&entity.text)).unwrap_or(scope.entity);
-        let visible = composition.items.iter().filter(|item| scope.in_test || entities.is_within(entity, item.entity));
+        let entity = path.entity.as_ref().and_then(|entity| entities.find(&entity.text)).unwrap_or(scope.site.entity);
+        let visible =
+            composition.items.iter().filter(|item| scope.in_test || entities.is_within(entity, item.site.entity));
         let known = visible.map(|item| &item.name.text).chain(scope.locals.iter().map(|(name, _)| name));
         let values = self.enumerations().flat_map(|choices| choices.values.iter().map(|value| &value.text));
         fault
@@ -190,7 +231,13 @@ pub(super) fn choice(enumeration: &Enumeration) -> Type {
 
 /// A function or table that stands outside any rule.
 pub(super) fn free_item(name: &Name, declared: Declared, span: &Span) -> Item {
-    Item::new(name, ROOT, declared, span, Origin { name: name.text.clone(), citation: None, span: span.clone() })
+    Item::new(
+        name,
+        Site::of(ROOT),
+        declared,
+        span,
+        Origin { name: name.text.clone(), citation: None, span: span.clone() },
+    )
 }
 
 fn needs_arguments(item: &Item, span: &Span) -> Diagnostic {

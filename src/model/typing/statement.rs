@@ -2,7 +2,9 @@
 
 use super::names::free_item;
 use super::{Checker, Local, Scope};
-use crate::model::compose::{Declared, Probe, Stated};
+use crate::model::compose::Stated;
+use crate::model::item::Declared;
+use crate::model::recipe::Probe;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{Type, YEARS};
 use crate::model::{Check, ROOT};
@@ -31,8 +33,8 @@ impl Checker<'_> {
         }
     }
 
-    fn need(&mut self, Stated { what: (path, unit, _), entity, origin }: &Stated<(Path, ast::UnitName, Span)>) {
-        let Some(provider) = self.composition.provider(*entity, &path.name) else { return };
+    fn need(&mut self, Stated { what: (path, unit, _), site, origin }: &Stated<(Path, ast::UnitName, Span)>) {
+        let Some(provider) = self.composition.provider(site, &path.name) else { return };
         self.model.uses.push((path.span(), provider));
         let (wanted, found) = (self.unit(unit), self.type_of(provider));
         if self.common(&wanted, &found).is_none() {
@@ -48,7 +50,7 @@ impl Checker<'_> {
     fn limits(&mut self, id: usize) {
         let item = &self.composition.items[id];
         let Declared::Input(input) = &item.declared else { return };
-        let is_data = item.from_data && item.layers.is_empty();
+        let is_data = item.from_data && item.layers.is_empty() && (input.default.is_none() || !input.is_column);
         let Some(limits) = input.limits.as_ref().filter(|_| !is_data) else { return };
         let value_type = self.type_of(id);
         let span = item.layers.last().map_or(&item.span, |layer| &layer.change.span);
@@ -62,8 +64,12 @@ impl Checker<'_> {
                 .and_then(|holds| self.operator(Operator::And, condition, holds, span));
             condition = self.or_unknown(holds, span);
         }
+        if input.is_optional {
+            let (is_given, yes) = (self.given(id, 0, span), self.constant(1.0, Type::Boolean, span));
+            condition = self.push(Form::If(is_given, condition, yes), Type::Boolean, span);
+        }
         let message = vec![(format!("`{}` must be {}, and is ", item.name.text, limits.span.one_line()), Some(value))];
-        let (entity, origin) = (item.entity, item.origin.clone());
+        let (entity, origin) = (item.site.entity, item.origin.clone());
         self.model.checks.push(Check {
             condition,
             entity,
@@ -74,8 +80,10 @@ impl Checker<'_> {
         });
     }
 
-    fn check(&mut self, Stated { what: check, entity, origin }: &Stated<std::sync::Arc<ast::Check>>) {
-        let condition = self.expect(&check.condition, &Scope::of(*entity), &Type::Boolean, "what is checked");
+    fn check(&mut self, Stated { what: check, site, origin }: &Stated<std::sync::Arc<ast::Check>>) {
+        let (entity, scope) =
+            (&site.entity, Scope { counts_every_row: check.span.source.in_library, ..Scope::at(site) });
+        let condition = self.expect(&check.condition, &scope, &Type::Boolean, "what is checked");
         // A check may look at the rows below its rule's entity, one by one.
         let read = self.term(condition).entity;
         let rows = if self.model.entities.is_within(read, *entity) { read } else { *entity };
@@ -90,8 +98,7 @@ impl Checker<'_> {
             let dot = name.find('.');
             let path =
                 Path { entity: dot.map(|dot| named(0, dot)), name: named(dot.map_or(0, |dot| dot + 1), name.len()) };
-            let value =
-                self.expression(&Expression { span: path.span(), form: ast::Form::Name(path) }, &Scope::of(*entity));
+            let value = self.expression(&Expression { span: path.span(), form: ast::Form::Name(path) }, &scope);
             message.push((text.to_owned(), Some(self.within(value, rows))));
             (rest, offset) = (after, start + name.len() + 1);
         }
@@ -100,8 +107,8 @@ impl Checker<'_> {
         self.model.checks.push(Check { condition, entity: rows, severity, message, span, origin: origin.clone() });
     }
 
-    fn output(&mut self, Stated { what: path, entity, .. }: &Stated<Path>) {
-        let term = self.name(path, &Scope::of(*entity)).and_then(|term| self.amount(term, "outputs").map(|_| term));
+    fn output(&mut self, Stated { what: path, site, .. }: &Stated<Path>) {
+        let term = self.name(path, &Scope::at(site)).and_then(|term| self.amount(term, "outputs").map(|_| term));
         let term = self.or_unknown(term, &path.span());
         match self.term(term).form {
             Form::Reference(id, _) if !self.model.outputs.contains(&id) => self.model.outputs.push(id),

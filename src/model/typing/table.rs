@@ -1,7 +1,7 @@
 //! Tables, script functions, and the fields that data files must supply.
 
 use super::{Checker, Local, Scope};
-use crate::model::compose::Item;
+use crate::model::item::Item;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::Type;
 use crate::model::{CURVE_TABLES, Field, ROOT, Script, Table, TableKey};
@@ -17,8 +17,13 @@ impl Checker<'_> {
         {
             return self.push(Form::Missing(item.name.text.clone()), value_type, &table.span);
         }
-        let id = self.register(&table.span, |checker| {
-            let table = checker.table(table, value_type.clone());
+        // Instances share the file of the table's own name, unless one has a file under its full name.
+        let is_own = !table.rows.is_empty()
+            || table.otherwise.is_some() && !self.recipe.data_names.contains(&table.name.text)
+            || self.recipe.data_names.contains(&item.name.text);
+        let name = if is_own { &item.name } else { &table.name };
+        let id = self.register(&table.span, &name.text, |checker| {
+            let table = checker.table(table, name, &Scope::at(&item.site), value_type.clone());
             checker.model.tables.push(table);
             checker.model.tables.len() - 1
         });
@@ -26,8 +31,8 @@ impl Checker<'_> {
         self.push(Form::Lookup(id, keys), value_type, &table.span)
     }
 
-    fn register(&mut self, span: &Span, add: impl FnOnce(&mut Self) -> usize) -> usize {
-        let key = (span.source.name.clone(), span.start);
+    fn register(&mut self, span: &Span, name: &str, add: impl FnOnce(&mut Self) -> usize) -> usize {
+        let key = (span.source.name.clone(), span.start, name.to_owned());
         if let Some(known) = self.registered.get(&key) {
             return *known;
         }
@@ -51,7 +56,7 @@ impl Checker<'_> {
         arguments.iter().map(value).collect()
     }
 
-    fn table(&mut self, table: &ast::Table, value_type: Type) -> Table {
+    fn table(&mut self, table: &ast::Table, name: &Name, scope: &Scope, value_type: Type) -> Table {
         let mut keys = vec![];
         for key in &table.keys {
             let key_type = self.unit(&key.unit);
@@ -73,10 +78,10 @@ impl Checker<'_> {
             });
         }
         let cell = |checker: &mut Self, cell: &Expression, field: &Field| {
-            let term = checker.setting(cell, &Scope::of(ROOT), &field.value_type, &field.name);
+            let term = checker.setting(cell, scope, &field.value_type, &field.name);
             checker.within(term, ROOT)
         };
-        let value = self.field(&table.name, value_type, table.limits.as_ref());
+        let value = self.field(name, value_type, table.limits.as_ref());
         let mut rows = vec![];
         for (row_keys, row_value) in &table.rows {
             if row_keys.len() != keys.len() {
@@ -105,7 +110,7 @@ impl Checker<'_> {
         };
         let low = bound(limits.and_then(|limits| limits.low.as_ref()), f64::NEG_INFINITY);
         let high = bound(limits.and_then(|limits| limits.high.as_ref()), f64::INFINITY);
-        Field { name: name.text.clone(), value_type, low, high, span: name.span.clone() }
+        Field { name: name.text.clone(), value_type, low, high, may_be_blank: false, span: name.span.clone() }
     }
 
     pub(super) fn script(&mut self, function: &ast::Function, file: &Name, arguments: &[Local]) -> TermId {
@@ -117,7 +122,7 @@ impl Checker<'_> {
             return self.or_unknown(Err(fault), &function.span);
         };
         let value_type = self.unit(unit);
-        let id = self.register(&function.span, |checker| {
+        let id = self.register(&function.span, &function.name.text, |checker| {
             let parameters = units.into_iter().map(|unit| checker.unit(unit)).collect();
             let value_type = value_type.clone();
             checker.model.scripts.push(Script {

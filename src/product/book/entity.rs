@@ -4,7 +4,7 @@ use super::{Book, DataSource, unread};
 use crate::data::{Holds, Records};
 use crate::engine::{Rows, Total};
 use crate::model::unit::Type;
-use crate::model::{EntityId, Field, Kind, Model, ROOT};
+use crate::model::{Definition, EntityId, Field, Kind, Model, ROOT};
 use crate::product::{Options, Product};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
 use rustc_hash::FxHashMap;
@@ -17,7 +17,9 @@ pub(super) fn without_file(model: &Model, entity: EntityId, options: &Options) -
         model.columns.iter().filter(|column| column.entity == entity).map(|column| &column.field).collect();
     let columns: Vec<&Field> = columns
         .into_iter()
-        .filter(|field| !options.by_row.contains_key(&model.entities.qualified(entity, &field.name)))
+        .filter(|field| {
+            !field.may_be_blank && !options.by_row.contains_key(&model.entities.qualified(entity, &field.name))
+        })
         .collect();
     let Some(first) = columns.first() else { return Ok(()) };
     let name = model.entities.name(entity);
@@ -67,7 +69,15 @@ impl Book {
             .filter(|known| known.entity == entity && matches!(known.kind, Kind::Column | Kind::Parameter));
         let ancestors: Vec<EntityId> =
             model.entities.lineage(entity).skip(1).filter(|ancestor| *ancestor != ROOT).collect();
-        let names = inputs.clone().map(|input| (input.name.as_str(), source.holds(&input.name, &input.value_type)));
+        let may_be_blank = |name: &str| {
+            model.columns.iter().any(|own| own.entity == entity && own.field.name == name && own.field.may_be_blank)
+        };
+        let holds = |input: &Definition| match source.holds(&input.name, &input.value_type) {
+            Holds::Numbers if may_be_blank(&input.name) => Holds::NumbersOrBlanks,
+            _ if may_be_blank(&input.name) => Holds::TextOrBlanks,
+            holds => holds,
+        };
+        let names = inputs.clone().map(|input| (input.name.as_str(), holds(input)));
         let links = ancestors.iter().map(|ancestor| model.entities.name(*ancestor)).chain([ID]);
         let wanted: Vec<(&str, Holds)> = names.chain(links.clone().map(|name| (name, Holds::Text))).collect();
         let mut records = source.records(&sheet, &wanted)?;
@@ -101,8 +111,11 @@ impl Book {
             let Some(values) = faults.keep(source.values(&mut records, &column.field, &mut self.inputs)) else {
                 continue;
             };
-            totals.extend(column.field.value_type.is_money().then(|| (column.field.name.clone(), Total::of(&values))));
-            amounts.extend(column.field.value_type.is_money().then(|| ends_in_its_total(&values)).flatten());
+            if column.field.value_type.is_money() {
+                let filled: Vec<f64> = values.iter().map(|value| if value.is_nan() { 0.0 } else { *value }).collect();
+                totals.push((column.field.name.clone(), Total::of(&filled)));
+                amounts.extend(ends_in_its_total(&filled));
+            }
             self.inputs.columns[id] = Arc::new(positions.iter().map(|position| values[*position as usize]).collect());
         }
         if let Some(last) =

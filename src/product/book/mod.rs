@@ -105,6 +105,12 @@ pub fn read(product: &Product, model: &Model, sources: &[DataSource], options: &
                 .map(|()| Rows::one_each(parent.map(|parent| &*book.inputs.rows[parent]))),
         };
         is_sound.push(rows.is_some());
+        // Without a file, the columns that may be blank are.
+        for (values, column) in book.inputs.columns.iter_mut().zip(&model.columns) {
+            if column.entity == entity && column.field.may_be_blank && values.is_empty() {
+                *values = Arc::new(vec![source::BLANK; rows.as_ref().map_or(0, Rows::len)]);
+            }
+        }
         book.inputs.rows.push(Arc::new(rows.unwrap_or_else(|| Rows::one_each(None))));
     }
     for (name, values) in options.by_row.iter().filter(|_| is_sound.iter().all(|sound| *sound)) {

@@ -14,6 +14,9 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warn
 use crate::syntax::source::Span;
 use std::sync::Arc;
 
+/// A blank cell is a fault for any formula that reads it.
+pub(super) const BLANK: f64 = f64::NAN;
+
 /// One file under `data`, with the file that the options make of it.
 #[derive(Clone)]
 pub struct DataSource {
@@ -234,7 +237,25 @@ impl DataSource {
     }
 
     pub(super) fn values(&self, records: &mut Records, field: &Field, inputs: &mut Inputs) -> Outcome<Vec<f64>> {
-        self.values_in(records, self.column(records, &field.name)?, field, inputs)
+        if !field.may_be_blank {
+            return self.values_in(records, self.column(records, &field.name)?, field, inputs);
+        }
+        // The file may lack the column altogether, unless the product says that it has it.
+        let mut values = vec![BLANK; records.rows.len()];
+        if !self.file.columns.contains_key(&field.name) && records.find(&field.name)?.is_none() {
+            return Ok(values);
+        }
+        let column = self.column(records, &field.name)?;
+        let filled: Vec<usize> =
+            (0..values.len()).filter(|at| !records.text(records.rows[*at], column).is_empty()).collect();
+        let filled_rows = filled.iter().map(|at| records.rows[*at]).collect();
+        let all_rows = std::mem::replace(&mut records.rows, filled_rows);
+        let read = self.values_in(records, column, field, inputs);
+        records.rows = all_rows;
+        for (at, value) in filled.into_iter().zip(read?) {
+            values[at] = value;
+        }
+        Ok(values)
     }
 
     pub(super) fn values_in(

@@ -47,8 +47,10 @@ pub(super) fn in_entity(
         let is_near = |name: &str| names.iter().any(|own| is_close(own, &normalised(name)));
         let same = known.iter().find(|known| normalised(&known.name) == names[0]);
         let near = || {
-            let is_open =
-                |known: &&&Definition| known.kind != Kind::Column && model.entities.is_within(entity, known.entity);
+            let is_lacking = |known: &Definition| matches!(records.find(source.heading(&known.name)), Ok(None));
+            let is_open = |known: &&&Definition| {
+                (known.kind != Kind::Column || is_lacking(known)) && model.entities.is_within(entity, known.entity)
+            };
             known.iter().filter(is_open).find(|known| is_near(&known.name))
         };
         let hint = match (same, source.absent.iter().find(|absent| is_near(absent))) {
@@ -78,6 +80,9 @@ fn repair(model: &Model, entity: EntityId, known: &Definition, heading: &str) ->
             model.entities.qualified(known.entity, name),
             model.entities.name(entity)
         ),
+        Kind::Column if normalised(name) != normalised(heading) => {
+            format!("the file has no column `{name}`, which is taken to be blank; if this is it, correct its heading")
+        }
         Kind::Column => format!("`{name}` is read from another column; remove or rename this one"),
         Kind::Table => format!("`{name}` is a table; give it a file of its own, or rename the column"),
         _ => format!(

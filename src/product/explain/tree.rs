@@ -112,6 +112,13 @@ impl Explainer<'_> {
                 }
                 indices.iter().try_for_each(|index| self.fill(*index, walk, node))
             }
+            Form::If(is_over, _, running) if model.is_end_of_row(is_over) => {
+                if self.evaluator.term(is_over, walk.point)? == 0.0 {
+                    return self.fill(running, walk, node);
+                }
+                node.notes.push("the row is over".into());
+                self.fill(is_over, walk, node)
+            }
             Form::If(condition, yes, no) => {
                 let holds = self.evaluator.term(condition, walk.point)? != 0.0;
                 let branch = if holds { yes } else { no };
@@ -140,6 +147,7 @@ impl Explainer<'_> {
             Form::Constant(_)
             | Form::Variable(_)
             | Form::Column(_)
+            | Form::IsGiven(_)
             | Form::RowNumber(_)
             | Form::StepNumber
             | Form::LastStep

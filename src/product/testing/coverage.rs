@@ -63,15 +63,12 @@ impl Coverage {
                 file.rules.iter().chain(&file.amendments).chain(file.entities.iter().map(|entity| &entity.block));
             let free = file.functions.iter().cloned().map(Member::Function);
             for member in blocks.flat_map(|block| block.members.iter().cloned()).chain(free) {
-                let Some((name, formula)) = formula_of(&member) else { continue };
-                report.definitions += 1;
-                let span = if let Member::Change(change) = &member { &change.span } else { &formula.span };
-                let is_reached = reached.starts.range(span.start..span.end).next().is_some();
-                if is_reached {
-                    report.walk(formula, &name, reached);
-                } else {
-                    report.missed.push((formula.span.clone(), name));
+                for (name, formula) in inner_formulas(&member) {
+                    report.count(formula, &formula.span, name, reached);
                 }
+                let Some((name, formula)) = formula_of(&member) else { continue };
+                let span = if let Member::Change(change) = &member { &change.span } else { &formula.span };
+                report.count(formula, span, name, reached);
             }
         }
         report.missed.sort_by_key(|(span, _)| (span.source.name.clone(), span.start));
@@ -103,7 +100,26 @@ fn formula_of(member: &Member) -> Option<(String, &Expression)> {
     })
 }
 
+/// The formulas of a statement that has several.
+fn inner_formulas(member: &Member) -> Vec<(String, &Expression)> {
+    match member {
+        Member::Moves(moves) => {
+            moves.moves.iter().map(|own| (format!("the move to `{}`", own.to.text), &own.rate)).collect()
+        }
+        _ => vec![],
+    }
+}
+
 impl Report {
+    fn count(&mut self, formula: &Expression, span: &Span, name: String, reached: &Reached) {
+        self.definitions += 1;
+        if reached.starts.range(span.start..span.end).next().is_some() {
+            self.walk(formula, &name, reached);
+        } else {
+            self.missed.push((formula.span.clone(), name));
+        }
+    }
+
     fn walk(&mut self, expression: &Expression, name: &str, reached: &Reached) {
         let parts: Vec<&Expression> = match &expression.form {
             Form::If(branches, otherwise) => {

@@ -409,6 +409,7 @@ pub fn csv_of(rows: &[Dynamic], text: fn(&str) -> String) -> Answer<String> {
 
 fn dynamic(projection: &Projection, value: f64, value_type: &Type) -> Dynamic {
     match value_type {
+        _ if value.is_nan() => Dynamic::UNIT,
         Type::Boolean => Dynamic::from_bool(value != 0.0),
         _ if value_type.is_numeric() => Dynamic::from_float(value),
         _ => value_type.show(value, &projection.inputs.symbols).into(),
