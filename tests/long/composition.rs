@@ -18,7 +18,7 @@ struct Subject {
     least_accepted: usize,
 }
 
-const SUBJECTS: [Subject; 8] = [
+const SUBJECTS: [Subject; 9] = [
     Subject { product: "borrower", shock_links: Some("borrower_shocks"), steps: 1, least_accepted: 30 },
     Subject { product: "euro-savings", shock_links: Some("savings_shocks"), steps: 1, least_accepted: 60 },
     Subject { product: "eurocroissance", shock_links: Some("eurocroissance_shocks"), steps: 4, least_accepted: 30 },
@@ -28,6 +28,7 @@ const SUBJECTS: [Subject; 8] = [
         steps: 1,
         least_accepted: 20,
     },
+    Subject { product: "long-term-care", shock_links: Some("care_shocks"), steps: 1, least_accepted: 25 },
     Subject { product: "one-year", shock_links: None, steps: 1, least_accepted: 15 },
     Subject { product: "per", shock_links: Some("retirement_shocks"), steps: 1, least_accepted: 70 },
     Subject { product: "term-assurance", shock_links: Some("policy_count_shocks"), steps: 1, least_accepted: 20 },
@@ -165,6 +166,7 @@ fn the_products_hold_at_their_limits() {
         ("term-assurance", all_dead),
         ("guaranteed-savings", all_dead),
         ("eurocroissance", all_dead),
+        ("long-term-care", all_dead),
         ("borrower", "--with every_borrower_dies"),
         ("euro-savings", "--with nothing_at_the_opening"),
         ("euro-savings", "--with nothing_at_the_opening --with future_premiums --set periodic_premium=100"),
