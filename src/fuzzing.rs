@@ -1,9 +1,12 @@
 //! What the fuzzer feeds. Any input may be refused; none may panic, hang or break the properties asserted here.
 
 use crate::data::{Conventions, File, Location, Reading, Records, Sheet, read_curve};
+use crate::inspect;
 use crate::model::unit::Type;
-use crate::product::{Detail, Options, Product, inspect};
+use crate::product::{Options, Product};
+use crate::projection::Projection;
 use crate::report::diagnostic::render_all;
+use crate::run::{Detail, Run};
 use crate::syntax::format::format;
 use crate::syntax::source::Source;
 use std::sync::Arc;
@@ -25,10 +28,10 @@ pub fn product(bytes: &[u8]) {
     let location = Location::memory("fuzz", "yaml", &String::from_utf8_lossy(bytes));
     // No file of this machine is within reach.
     let projection = crate::data::shipped::within(Default::default(), || {
-        Product::at(location, Arc::default())?.prepare(&Options::default())
+        Projection::new(&Product::at(location, Arc::default())?, &Options::default())
     });
     let run = projection.and_then(|projection| match projection.economy.scenarios.max(1) * projection.clock.steps {
-        0..100 => projection.run(&Detail::default(), &mut |_| ()).map(drop),
+        0..100 => Run::new(&projection, &Detail::default(), &mut |_| ()).map(drop),
         _ => Ok(()),
     });
     render_all(&run.err().unwrap_or_default().0, false);

@@ -4,8 +4,11 @@ use super::common::Common;
 use super::console;
 use crate::compile::Plan;
 use crate::data::Location;
-use crate::product::{Detail, Files, Product, Projection, inspect};
+use crate::inspect;
+use crate::product::{Files, Product};
+use crate::projection::Projection;
 use crate::report::{json, number, terminal};
+use crate::run::{Detail, Work, check_inputs};
 use crate::study::document::{Number, Style};
 use crate::syntax::diagnostic::{Faults, Outcome, Severity, counted};
 use serde_json::json;
@@ -43,14 +46,13 @@ impl Arguments {
             return self.rule_file(&location);
         }
         let (product, projection) = self.common.prepare(&self.product)?;
-        let plan = Plan::new(&projection.model, &projection.requests(&Detail::default())?)?;
-        let mut warnings = projection.warnings.clone();
-        warnings.extend(projection.check_economy(&plan)?);
+        let detail = Detail::default();
+        let Work { plan, mut warnings, .. } = Work::new(&projection, &detail)?;
         if let Some(stage) = self.show {
             console::warn(&warnings);
             return console::print(&show(stage, &product, &projection, &plan));
         }
-        warnings.extend(projection.check_inputs()?);
+        warnings.extend(check_inputs(&projection)?);
         console::warn(&warnings);
         if self.common.json {
             let files = projection.summaries.iter().map(|summary| {

@@ -1,7 +1,8 @@
 //! The options of every command that runs a product.
 
 use crate::engine::Tuning;
-use crate::product::{Files, Options, Product, Projection};
+use crate::product::{Files, Options, Product};
+use crate::projection::Projection;
 use crate::syntax::diagnostic::{Outcome, error};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
@@ -88,13 +89,19 @@ impl Common {
     /// A product that will be run several times.
     pub fn load(&self, product: &str) -> Outcome<Product> {
         self.start_threads()?;
-        Product::load(product, Files::for_many_runs())
+        Product::load(product, for_many_runs())
     }
 
     pub fn prepare(&self, product: &str) -> Outcome<(Product, Projection)> {
         self.start_threads()?;
         let product = Product::load(product, Arc::default())?;
-        let projection = product.prepare(&self.options())?;
+        let projection = Projection::new(&product, &self.options())?;
         Ok((product, projection))
     }
+}
+
+pub fn for_many_runs() -> Arc<Files> {
+    let files = Files::default();
+    files.expect_many_runs();
+    Arc::new(files)
 }

@@ -1,9 +1,9 @@
 //! `avenant compare`.
 
-use super::common::Common;
+use super::common::{Common, for_many_runs};
 use super::publish::{Printed, Report, runner, sparing};
 use crate::data::Location;
-use crate::product::{Files, Product};
+use crate::product::Product;
 use crate::report::{json, terminal};
 use crate::study::Summary;
 use crate::study::compare::{Comparison, Side};
@@ -48,7 +48,7 @@ impl Arguments {
     pub fn execute(self) -> Outcome<()> {
         self.report.try_paths()?;
         self.common.start_threads()?;
-        let (files, options, runner) = (Files::for_many_runs(), self.common.options(), runner(self.solvency));
+        let (files, options, runner) = (for_many_runs(), self.common.options(), runner(self.solvency));
         let side = |name: &str| match Location::here().join(name) {
             folder if Summary::is_saved_in(&folder) => {
                 if self.solvency || serde_json::json!(options) != serde_json::json!({}) {

@@ -2,7 +2,7 @@
 
 use super::common::Common;
 use super::console;
-use crate::product::explain::Question;
+use crate::explain::{Question, explain};
 use crate::report::{json, terminal};
 use crate::syntax::diagnostic::Outcome;
 
@@ -39,7 +39,7 @@ impl Arguments {
             depth: self.depth.into(),
         };
         console::warn(&projection.warnings);
-        let node = projection.explain(&question)?;
+        let node = explain(&projection, &question)?;
         if self.common.json {
             console::print_json(&json::with_warnings(&node, &projection.warnings))
         } else {

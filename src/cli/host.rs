@@ -2,8 +2,9 @@
 
 use super::{console, parse_and_execute};
 use crate::engine::Tuning;
-use crate::product::{Options, Share, cluster};
+use crate::product::Options;
 use crate::report::diagnostic;
+use crate::run::{Share, cluster};
 use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -14,7 +15,7 @@ pub struct Host {
     /// Set from another thread, it ends the command with an error.
     pub stop: Arc<AtomicBool>,
     /// Where runs are sent.
-    pub cluster: Option<cluster::Cluster>,
+    pub cluster: Option<crate::product::Cluster>,
     /// The number of threads; 0 for one on each core.
     pub threads: usize,
 }

@@ -2,10 +2,11 @@
 
 use super::console;
 use crate::data::Location;
-use crate::product::testing::{Coverage, Suite};
 use crate::product::{Options, PRODUCT_FILE, Product};
+use crate::projection::Projection;
 use crate::report::output::Outputs;
 use crate::syntax::diagnostic::{Outcome, error};
+use crate::testing::{Coverage, Suite};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -58,7 +59,7 @@ fn write(model: &Product, folder: &Path) -> Outcome<()> {
     let cases =
         model.parts.last().into_iter().flat_map(|part| part.specification.snapshots.values().flatten().cloned());
     for options in cases.chain([Options::default()]) {
-        model.prepare(&Options { folder: Some(origin.folder()), ..options })?;
+        Projection::new(model, &Options { folder: Some(origin.folder()), ..options })?;
     }
     let studies = origin.folder().files().into_iter().filter(|file| file.has_extension(&["rhai"]));
     let mut is_self_contained = true;

@@ -1,8 +1,9 @@
 //! `avenant run --profile`.
 
 use crate::engine::Profile;
-use crate::product::{Detail, Projection};
+use crate::projection::Projection;
 use crate::report::terminal;
+use crate::run::{Detail, Run};
 use crate::syntax::diagnostic::Outcome;
 use serde::Serialize;
 use std::sync::{Arc, LazyLock};
@@ -40,13 +41,13 @@ pub fn clock() -> f64 {
 pub fn measure(projection: &mut Projection, detail: &Detail, load: f64, repeat: usize) -> Outcome<Times> {
     let timed = |_| {
         let start = clock();
-        projection.run(detail, &mut |_| ()).map(|_| clock() - start)
+        Run::new(projection, detail, &mut |_| ()).map(|_| clock() - start)
     };
     let mut runs = (0..repeat).map(timed).collect::<Outcome<Vec<f64>>>()?;
     runs.sort_by(f64::total_cmp);
     let profile = Arc::new(Profile::new(clock));
     projection.tuning.profile = Some(profile.clone());
-    projection.run(detail, &mut |_| ())?;
+    Run::new(projection, detail, &mut |_| ())?;
     let (times, model) = (profile.by_definition(), &projection.model);
     let total = times.iter().map(|(_, seconds)| seconds).sum::<f64>().max(f64::MIN_POSITIVE);
     let cost = |(origin, seconds): (Option<usize>, f64)| Cost {

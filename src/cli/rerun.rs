@@ -3,8 +3,10 @@
 use super::console;
 use super::run::Written;
 use crate::data::Location;
-use crate::product::{Detail, Manifest, Product, Projection};
+use crate::product::Product;
+use crate::projection::{Manifest, Projection};
 use crate::report::{folder, json};
+use crate::run::{Detail, Run};
 use crate::syntax::diagnostic::{Faults, Outcome, Severity, error, listed, warning};
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -45,7 +47,7 @@ pub fn enter(directory: &str, written: &mut Written) {
 
 pub fn restore(manifest: &Manifest) -> Outcome<(Product, Projection)> {
     let product = Product::load(&manifest.product, Arc::default())?;
-    let projection = product.prepare(&manifest.options)?;
+    let projection = Projection::new(&product, &manifest.options)?;
     Ok((product, projection))
 }
 
@@ -65,7 +67,7 @@ impl Arguments {
         let by_date = saved.detail.by_date || has_report || self.written.out.is_some();
         let detail = Detail { by_date, keep_paths: has_report, ..saved.detail };
         let mut run =
-            projection.run(&detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
+            Run::new(&projection, &detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
         let results = json::figures(&run.figures);
         let moved: Vec<&String> =
             saved.results.iter().filter(|(name, value)| results[name] != **value).map(|(name, _)| name).collect();

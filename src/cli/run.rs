@@ -3,10 +3,12 @@
 use super::common::Common;
 use super::publish::{self, Report};
 use super::{console, profile, shards};
-use crate::product::{Detail, Product, Projection, Run, Share};
+use crate::product::Product;
+use crate::projection::Projection;
 use crate::report::output::try_folder;
 use crate::report::tables::Format;
 use crate::report::{folder, json, terminal};
+use crate::run::{Detail, Run, Share};
 use crate::study::Summary;
 use crate::syntax::diagnostic::Outcome;
 use clap::builder::RangedU64ValueParser;
@@ -70,7 +72,8 @@ impl Arguments {
         if let Some((share, out)) = self.shard.zip(self.written.out.as_ref()) {
             return shards::run(&product, &projection, &detail, share, out);
         }
-        let run = projection.run(&detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
+        let run =
+            Run::new(&projection, &detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
         let times =
             self.profile.then(|| profile::measure(&mut projection, &detail, loading, self.repeat)).transpose()?;
         self.written.publish(&product, &projection, run, times, self.common.json)

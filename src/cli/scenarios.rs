@@ -2,9 +2,11 @@
 
 use super::common::Common;
 use super::publish::{Printed, Report, printed, sparing};
+use crate::book::scenario_set;
 use crate::data::Location;
 use crate::economy::{Economy, Generator, RateModel};
-use crate::product::{Files, Manifest, scenario_set};
+use crate::product::Files;
+use crate::projection::Manifest;
 use crate::report::output::{try_file, try_folder};
 use crate::report::scenario_files::Columns;
 use crate::study::Document;

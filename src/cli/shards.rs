@@ -3,7 +3,9 @@
 use super::run::Written;
 use super::{console, publish, rerun};
 use crate::data::Location;
-use crate::product::{Detail, Product, Projection, Shard, Share};
+use crate::product::Product;
+use crate::projection::Projection;
+use crate::run::{Detail, Run, Shard, Share};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, error};
 use std::path::{Path, PathBuf};
 
@@ -40,7 +42,7 @@ pub fn run(product: &Product, projection: &Projection, detail: &Detail, share: S
     }
     let mut progress = console::progress(Some(projection.economy.scenarios.div_ceil(share.count)), "scenarios");
     let mut outputs = publish::sparing(&product.files);
-    outputs.add_text(&path, projection.run_shard(detail, share, &mut progress)?.to_bytes()?)?;
+    outputs.add_text(&path, Shard::new(projection, detail, share, &mut progress)?.to_bytes()?)?;
     outputs.commit()?;
     console::print(&format!("Shard {share} is done: {}\n", path.display()))
 }
@@ -62,7 +64,7 @@ impl Merge {
         };
         rerun::enter(&first.directory, &mut self.written);
         let (product, projection) = rerun::restore(&first.manifest)?;
-        let run = projection.merge(&first.detail.clone(), shards)?;
+        let run = Run::merged(&projection, &first.detail.clone(), shards)?;
         self.written.publish(&product, &projection, run, None, self.json)
     }
 }

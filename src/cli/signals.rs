@@ -33,7 +33,7 @@ fn watch_termination() -> std::io::Result<()> {
         }
     })?;
     // Runs ask beforehand whether they fit. Any other allocation that passes the limit says so, and then aborts.
-    if crate::product::memory::process_limit().is_some() {
+    if crate::projection::memory::process_limit().is_some() {
         signal_hook::flag::register_conditional_shutdown(SIGABRT, 1, Arc::new(true.into()))?;
     }
     Ok(())

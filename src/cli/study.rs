@@ -1,9 +1,9 @@
 //! `avenant study` and `avenant solvency`.
 
-use super::common::Common;
+use super::common::{Common, for_many_runs};
 use super::publish::{Report, printed, runner, sparing};
 use crate::data::Location;
-use crate::product::{Files, Product};
+use crate::product::Product;
 use crate::report::output::try_folder;
 use crate::study::{SOLVENCY_STUDY, script};
 use crate::syntax::diagnostic::{Outcome, listed, warning};
@@ -53,7 +53,7 @@ impl Script {
         self.report.try_paths()?;
         self.out.as_deref().map(try_folder).transpose()?;
         self.common.start_threads()?;
-        let (files, runner, own) = (Files::for_many_runs(), runner(false), Location::here().join(&self.file));
+        let (files, runner, own) = (for_many_runs(), runner(false), Location::here().join(&self.file));
         let built_in = Location::BuiltIn(format!("products/{}", self.file.trim_start_matches("products/")));
         let location = if !own.is_file() && built_in.is_file() { built_in } else { own };
         let subject = self.product.as_ref().map(|name| Product::load(name, files.clone())).transpose()?;

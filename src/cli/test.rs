@@ -2,10 +2,10 @@
 
 use super::console;
 use crate::data::Location;
-use crate::product::testing::{Coverage, Suite, Verdict};
 use crate::report::diagnostic::render_all;
 use crate::report::output::Outputs;
 use crate::syntax::diagnostic::{Faults, Outcome, counted, error};
+use crate::testing::{Coverage, Suite, Verdict};
 use serde_json::json;
 use std::sync::Arc;
 

@@ -8,9 +8,18 @@
 //!
 //! All else is a [`Call`], which goes from memory to memory and leaves nothing in the accumulator.
 
-use super::program::{Location, Tape};
 use crate::model::DefinitionId;
 use crate::model::operation::{Binary, Unary};
+use std::ops::Range;
+
+/// The position of a slot.
+pub type Location = usize;
+
+/// Consecutive instructions of a program.
+pub type Tape = Range<usize>;
+
+/// The bounds of a range lie within this distance of zero.
+pub const FURTHEST_BOUND: f64 = 100_000.0;
 
 #[derive(Debug)]
 pub struct Instruction {

@@ -2,7 +2,8 @@
 //! `previous` and `next` are pushed down to the names that they read, which become carries.
 
 use super::graph::{Graph, Node, NodeId};
-use super::{FURTHEST_BOUND, Request, Subject};
+use super::instruction::FURTHEST_BOUND;
+use super::request::{Request, Subject};
 use crate::model::operation::{Binary, Unary, whole};
 use crate::model::term::{Form, TermId, VariableId};
 use crate::model::{DefinitionId, Domain, EntityId, Kind, Model, ROOT};

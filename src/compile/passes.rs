@@ -1,7 +1,7 @@
 //! Orders the nodes of one stage into passes over rows.
 
-use super::Plan;
 use super::graph::{Node, NodeId};
+use super::plan::Plan;
 use crate::model::EntityId;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;

@@ -1,9 +1,9 @@
 //! The graph, the projection steps and the tapes as text, for `avenant check --show`.
 
-use super::Plan;
 use super::graph::Node;
-use super::instruction::{Action, Code, Instruction, Operand};
-use super::program::{Given, Program, Slot, Stage, Sweep, Tape};
+use super::instruction::{Action, Code, Instruction, Operand, Tape};
+use super::plan::Plan;
+use super::program::{Given, Program, Slot, Stage, Sweep};
 use crate::model::Model;
 
 impl Plan {

@@ -4,22 +4,16 @@
 //! passes: the product's computes `1 + rate` into a slot, once for all rows; the policy's multiplies, and stores
 //! the reserve over its own past.
 
-use super::instruction::{Call, Instruction};
+use super::instruction::{Call, Instruction, Location, Tape};
+
 use crate::model::EntityId;
 use crate::model::operation::Binary;
-use std::ops::Range;
 
 /// Rows are summed in groups of this many, then the groups in order. Work is split only between groups, so a sum has
 /// the same bits however it is shared out.
 pub const ROWS_IN_GROUP: usize = 120;
 
 pub const MOST_ENTITIES: usize = 63;
-
-/// The position of a slot.
-pub type Location = usize;
-
-/// Consecutive instructions of a program.
-pub type Tape = Range<usize>;
 
 #[derive(Debug, Default)]
 pub struct Program {

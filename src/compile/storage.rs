@@ -1,7 +1,7 @@
 //! Chooses which values of a stage are stored from one pass to another. A slot for each of many rows and scenarios
 //! soon outgrows the processor's cache, so a cheap value is computed again by each pass that reads it.
 
-use super::assemble::Assembly;
+use super::assembly::Assembly;
 use super::graph::{Node, NodeId};
 use super::passes::Class;
 use crate::model::operation::Binary;

@@ -7,8 +7,10 @@
 mod arrow_schema;
 mod cell;
 mod curve;
+mod date;
 mod delimited;
 mod file;
+mod format;
 mod heading;
 mod left_out;
 mod ods;
@@ -22,6 +24,7 @@ mod xtbml;
 
 pub use cell::{DateOrder, Decimal};
 pub use curve::{Quotes, read_curve};
+pub use date::Date;
 pub use delimited::Separator;
 pub use file::{File, Location, built_in_files};
 pub use heading::{Heading, normalised};

@@ -2,7 +2,7 @@
 
 use super::cell::{self, DateOrder, Decimal};
 use super::heading::{Factor, Heading, normalised};
-use super::scale::Scale;
+
 use super::sheet::{Cell, Held, Sheet};
 use crate::model::unit::{Type, Unit, YEARS};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted, error, listed};
@@ -42,6 +42,14 @@ pub struct Reading<'a> {
     pub scale: Option<f64>,
     /// The file's codes, with what each stands for.
     pub codes: Option<&'a IndexMap<String, String>>,
+}
+
+/// The factor of a column of numbers.
+#[derive(Clone, Copy)]
+pub(super) enum Scale {
+    Stated(f64),
+    /// A cell that is itself a percentage is not scaled again.
+    Heading(Factor),
 }
 
 pub struct Records<'a> {

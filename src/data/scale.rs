@@ -2,18 +2,11 @@
 
 use super::cell::{self, Decimal};
 use super::heading::{Factor, Heading, normalised};
-use super::records::{Reading, Records};
+use super::records::{Reading, Records, Scale};
 use crate::syntax::diagnostic::warning;
 
 const UNIT_HEADINGS: [&str; 7] = ["unit", "units", "unite", "unites", "currency", "devise", "monnaie"];
 const STATE_IT: &str = "state the column's `scale` in product.yaml (1 leaves it as it is), or change the heading";
-
-#[derive(Clone, Copy)]
-pub(super) enum Scale {
-    Stated(f64),
-    /// A cell that is itself a percentage is not scaled again.
-    Heading(Factor),
-}
 
 impl Records<'_> {
     /// A unit that is not honoured gives a warning.

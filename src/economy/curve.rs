@@ -7,7 +7,7 @@ use std::sync::Arc;
 const LONGEST_MATURITY: usize = 150;
 
 /// The logarithm of the price is linear between maturities, and the last forward rate goes on for ever.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     /// Each maturity in years, from 0, with the logarithm of its price.
     knots: Arc<Vec<(f64, f64)>>,

@@ -14,7 +14,7 @@ use std::ops::Range;
 /// How far past the horizon the terms of prices are worked out in advance.
 const TABULATED_STEPS: usize = 40;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Generator {
     pub curve: Curve,
     pub rates: RateModel,
@@ -28,7 +28,7 @@ pub struct Generator {
 }
 
 /// A lognormal total-return index that starts at 1.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Index {
     pub name: String,
     pub volatility: f64,

@@ -6,20 +6,18 @@ mod generator;
 mod paths;
 mod rates;
 mod stored;
+mod stored_paths;
 pub mod validation;
 
 pub use curve::Curve;
 pub use generator::{Generator, Index};
 use paths::Series;
-pub use paths::{Draws, PathBlock, Scenario};
+pub use paths::{DEFLATOR, Draws, PathBlock, Scenario};
 pub use rates::{Factor, RateModel};
 pub use stored::{ScenarioSet, StoredSeries};
 
 use std::ops::Range;
 use std::sync::Arc;
-
-/// The series that discounts a flow to the valuation date.
-pub const DEFLATOR: &str = "deflator";
 
 #[derive(Clone)]
 pub struct Economy {

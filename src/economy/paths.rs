@@ -8,6 +8,9 @@ use fearless_simd::Level;
 use std::fmt;
 use std::sync::Arc;
 
+/// The series that discounts a flow to the valuation date.
+pub const DEFLATOR: &str = "deflator";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum Scenario {
     Central,

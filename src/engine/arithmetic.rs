@@ -4,16 +4,12 @@
 //! is the one that passes a fault on, whose product is exact.
 
 use super::frame::{Frame, Offsets};
+use super::strip::{SHORT_STRIP, STRIP};
 use crate::compile::instruction::{Code, Instruction, Operand};
 use crate::model::EntityId;
 use crate::model::operation::NOISE;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x4, mask64x4};
-
-/// The lanes that are computed together: ten of the sixteen registers of AVX2. With twelve, the compiler runs short.
-pub const STRIP: usize = 40;
-/// The most lanes of a strip that is not whole.
-pub const SHORT_STRIP: usize = 16;
 
 /// An instruction whose operands have their places in one frame.
 pub struct Linked {
@@ -54,7 +50,7 @@ impl Linked {
 }
 
 /// One number for a code and for which of its operands have lanes, so that an instruction takes one jump.
-const fn key(code: u8, a_has_lanes: bool, b_has_lanes: bool) -> u8 {
+pub const fn key(code: u8, a_has_lanes: bool, b_has_lanes: bool) -> u8 {
     4 * code + 2 * a_has_lanes as u8 + b_has_lanes as u8
 }
 
@@ -82,6 +78,16 @@ macro_rules! unrolled {
         })*
         std::hint::black_box(());
     }};
+}
+
+/// What one run of a tape covers. The frame knows its rows.
+#[derive(Clone, Copy)]
+pub struct Strip<'c> {
+    pub code: &'c [Linked],
+    pub by_scenario: bool,
+    /// Among the scenarios of the block.
+    pub first_lane: usize,
+    pub lanes: usize,
 }
 
 /// Where a tape stands.

@@ -1,9 +1,9 @@
 //! Chooses the number of scenarios in a block. A small block stays in the processor's cache; but each block computes
 //! again what does not vary by scenario, so a large one shares that work better.
 
-use super::arithmetic::{SHORT_STRIP, STRIP};
 use super::frame::Frame;
 use super::inputs::Inputs;
+use super::strip::{SHORT_STRIP, STRIP};
 use crate::compile::instruction::Code;
 use crate::compile::program::{Pass, Program, Sweep};
 use crate::syntax::diagnostic::{Diagnostic, error};

@@ -3,33 +3,22 @@
 
 use super::inputs::{Inputs, Paths};
 use super::loops::bound;
+use super::point::Point;
 use super::search::Search;
 use super::sums::{self, LargeSums};
 use super::table::TableError;
+use super::total::Total;
 use crate::compile::FURTHEST_BOUND;
 use crate::compile::program::ROWS_IN_GROUP;
-use crate::model::duration;
 use crate::model::operation::{Binary, Unary, whole};
 use crate::model::term::{Form, TermId, VariableId};
-use crate::model::{DefinitionId, Domain, EntityId, Model, ROOT};
+use crate::model::{DefinitionId, Domain, EntityId, Model, duration};
 use crate::syntax::with_stack;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// Beyond this many remembered values, those of the rows already summed are forgotten.
 const MOST_REMEMBERED: usize = 60_000_000;
-
-/// A row and a date. Step 0 is the opening.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Point {
-    pub entity: EntityId,
-    pub row: usize,
-    pub step: usize,
-}
-
-impl Point {
-    pub const START: Point = Point { entity: ROOT, row: 0, step: 0 };
-}
 
 #[derive(Clone, Debug)]
 pub struct Fault {
@@ -299,7 +288,7 @@ impl<'a> Evaluator<'a> {
             self.term(term, Point { entity, row, step })?;
         }
         let (mut combined, mut partial) = (operation.identity(), operation.identity());
-        let mut total = sums::Total::default();
+        let mut total = Total::default();
         for row in rows.clone() {
             partial = operation.apply(partial, self.term(term, Point { entity, row, step })?);
             if (row + 1) % ROWS_IN_GROUP == 0 || row + 1 == rows.end {

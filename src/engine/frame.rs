@@ -1,8 +1,10 @@
 //! The memory of one piece of work: every slot and register in one vector, laid out by date, then row, then lane.
 
-use super::arithmetic::STRIP;
 use super::inputs::Inputs;
-use crate::compile::program::{Given, Location, MOST_ENTITIES, Program, ROWS_IN_GROUP, Slot};
+use super::strip::STRIP;
+use super::total::add_keeping;
+use crate::compile::instruction::Location;
+use crate::compile::program::{Given, MOST_ENTITIES, Program, ROWS_IN_GROUP, Slot};
 use crate::model::EntityId;
 use crate::model::operation::Binary;
 use std::ops::Range;
@@ -157,7 +159,7 @@ impl Frame {
         let place = self.places[location];
         lost.resize(place.size, 0.0);
         for (cell, value) in self.runs(location, &part.rows).flatten().zip(&part.values) {
-            super::sums::add_keeping(&mut self.memory[cell], &mut lost[cell - place.start], *value);
+            add_keeping(&mut self.memory[cell], &mut lost[cell - place.start], *value);
         }
     }
 
@@ -168,7 +170,7 @@ impl Frame {
             unreachable!("a sum and its part have cells of their own")
         };
         for ((sum, lost), value) in sums.iter_mut().zip(lost).zip(part) {
-            super::sums::add_keeping(sum, lost, *value);
+            add_keeping(sum, lost, *value);
         }
     }
 

@@ -1,12 +1,16 @@
 //! The results of a formula whose operands are small whole numbers, such as ages, in an array with one axis for each.
 //! A strip is read from it with no hashing and no branch.
 
-use super::arithmetic::{STRIP, is_within, vector};
+use super::arithmetic::{is_within, vector};
 use super::frame::Frame;
-use super::memo::EMPTY;
+use super::strip::STRIP;
+
 use crate::compile::instruction::Call;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x4, u64x4};
+
+/// No arithmetic gives this pattern of bits.
+pub const EMPTY: u64 = u64::MAX;
 
 const MOST_CELLS: f64 = 32_768.0;
 

@@ -1,15 +1,15 @@
 //! Runs a tape on strips of lanes: its arithmetic at the best SIMD level, and its calls in between.
 
-use super::Piece;
-use super::arithmetic::{self, Cursor, Linked};
-use super::calls::Prices;
+use super::arithmetic::{self, Cursor, Strip};
 use super::frame::Frame;
 use super::inputs::{Inputs, Paths};
-use super::loops::Totals;
+use super::job::Piece;
 use super::memo::{Memo, Memos};
+use super::prices::Prices;
 use super::profile::Stopwatch;
 use super::search::Search;
-use crate::compile::program::{Pass, Program, Tape};
+use crate::compile::instruction::Tape;
+use crate::compile::program::{Pass, Program};
 use crate::model::ROOT;
 use fearless_simd::Level;
 
@@ -29,15 +29,9 @@ pub struct Interpreter<'a> {
     stopwatch: Option<Box<Stopwatch<'a>>>,
 }
 
-/// What one run of a tape covers. The frame knows its rows.
-#[derive(Clone, Copy)]
-pub struct Strip<'c> {
-    pub code: &'c [Linked],
-    pub by_scenario: bool,
-    /// Among the scenarios of the block.
-    pub first_lane: usize,
-    pub lanes: usize,
-}
+/// For each loop that rows share, its total after each number of turns, from none. They hold for one strip of
+/// scenarios and for rows of one parent.
+pub type Totals = Vec<(usize, Vec<f64>)>;
 
 impl<'a> Interpreter<'a> {
     pub fn new(piece: &Piece<'a>) -> Self {

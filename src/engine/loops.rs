@@ -1,8 +1,9 @@
 //! Calls that repeat a tape: ranges whose bounds vary, and `solve`. All lanes turn together, and a lane that
 //! has finished ignores the later turns, so that no result depends on which lanes share a block.
 
+use super::arithmetic::Strip;
 use super::frame::Frame;
-use super::interpreter::{Interpreter, Strip};
+use super::interpreter::Interpreter;
 use super::kernels::{self, Sources};
 use super::search::Search;
 use crate::compile::FURTHEST_BOUND;
@@ -20,10 +21,6 @@ pub fn bound(value: f64) -> Option<f64> {
 fn read(frame: &Frame, operand: Operand, lane: usize) -> f64 {
     frame.memory[frame.address(operand.location) + lane * usize::from(operand.has_lanes)]
 }
-
-/// For each loop that rows share, its total after each number of turns, from none. They hold for one strip of
-/// scenarios and for rows of one parent.
-pub type Totals = Vec<(usize, Vec<f64>)>;
 
 impl Interpreter<'_> {
     pub(super) fn looped(&mut self, position: usize, call: &Call, inner: &Loop, frame: &mut Frame, strip: Strip) {

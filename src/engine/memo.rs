@@ -1,6 +1,7 @@
 //! The results of a formula by its operands. A memo grows with the number of operands that it meets, up to a limit,
 //! and then starts afresh.
 
+use super::grid::EMPTY;
 use super::grid::Grid;
 use std::sync::{Mutex, PoisonError};
 
@@ -8,8 +9,6 @@ const FEWEST_ENTRIES: usize = 64;
 const MOST_CELLS: usize = 1 << 18;
 /// For all the memos of one thread.
 const MOST_CELLS_IN_ALL: usize = 1 << 22;
-/// No arithmetic gives this pattern of bits.
-pub const EMPTY: u64 = u64::MAX;
 
 #[derive(Clone)]
 pub struct Memo {

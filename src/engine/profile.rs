@@ -1,8 +1,8 @@
 //! Where the time of a run goes, by definition. Each call is timed. An instruction of arithmetic is quicker than the
 //! clock, so the rest of a tape's time is shared among those that ran.
 
-use crate::compile::instruction::Code;
-use crate::compile::program::{Program, Tape};
+use crate::compile::instruction::{Code, Tape};
+use crate::compile::program::Program;
 use crate::model::DefinitionId;
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, PoisonError};

@@ -2,10 +2,11 @@
 //! Other operands look in a memo, in the rows where they have changed since the last step. The few lanes that are
 //! still unknown are gathered into a short strip and computed.
 
-use super::arithmetic::STRIP;
+use super::arithmetic::Strip;
 use super::frame::Frame;
-use super::interpreter::{Interpreter, Strip};
+use super::interpreter::Interpreter;
 use super::memo::Memo;
+use super::strip::STRIP;
 use crate::compile::instruction::{Call, Remembered};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x4};

@@ -1,7 +1,8 @@
-//! Sums over many rows: how their groups are added without losing cents, and how the interpreter runs them in one
-//! scenario for the evaluator, which would be slow at them.
+//! Sums over many rows in one scenario. The interpreter runs them for the evaluator, which would be slow at them.
 
-use super::{Inputs, Job, Paths, Point, Tuning};
+use super::inputs::{Inputs, Paths};
+use super::job::{Job, Tuning};
+use super::point::Point;
 use crate::compile::{Plan, Request, Subject};
 use crate::model::term::{Form, TermId};
 use crate::model::{Kind, Model};
@@ -10,39 +11,6 @@ use rustc_hash::FxHashMap;
 /// A sum is large above this many rows times dates.
 const MOST_BY_HAND: usize = 2000;
 const MOST_KEPT: usize = 30_000_000;
-
-/// A sum that keeps what each addition rounds away, and gives it back at the end.
-#[derive(Clone, Copy, Default)]
-pub struct Total {
-    sum: f64,
-    lost: f64,
-}
-
-impl Total {
-    pub fn of(values: &[f64]) -> f64 {
-        let mut total = Total::default();
-        values.iter().for_each(|value| total.add(*value));
-        total.value()
-    }
-
-    #[inline]
-    pub fn add(&mut self, value: f64) {
-        add_keeping(&mut self.sum, &mut self.lost, value);
-    }
-
-    pub fn value(self) -> f64 {
-        self.sum + self.lost
-    }
-}
-
-/// Knuth's two-sum: the rounding error of an addition is found exactly, with no branch.
-#[inline]
-pub(super) fn add_keeping(sum: &mut f64, lost: &mut f64, value: f64) {
-    let rounded = *sum + value;
-    let taken = rounded - *sum;
-    *lost += (*sum - (rounded - taken)) + (value - taken);
-    *sum = rounded;
-}
 
 /// For each sum, its values by date and then by row.
 #[derive(Default)]

@@ -1,11 +1,13 @@
 //! Takes a frame through its stages: over the dates, the passes of each date, and the rows of each pass.
 
-use super::Piece;
-use super::arithmetic::{Linked, SHORT_STRIP, STRIP};
+use super::arithmetic::{Linked, Strip};
 use super::frame::Frame;
 use super::inputs::Inputs;
-use super::interpreter::{Interpreter, Strip};
-use crate::compile::program::{Location, Pass, Program, ROWS_IN_GROUP, Stage, Sum, Sweep, Transfer};
+use super::interpreter::Interpreter;
+use super::job::Piece;
+use super::strip::{SHORT_STRIP, STRIP};
+use crate::compile::instruction::Location;
+use crate::compile::program::{Pass, Program, ROWS_IN_GROUP, Stage, Sum, Sweep, Transfer};
 use crate::model::operation::Binary;
 use crate::model::{Entities, EntityId};
 use std::ops::Range;

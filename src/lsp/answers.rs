@@ -1,6 +1,7 @@
 //! What the editor is told about a place in a file.
 
-use super::{Buffer, positions};
+use super::buffer::Buffer;
+use super::positions;
 use crate::model::{BUILT_IN_FUNCTIONS, Definition, Kind, Library, Model};
 use crate::syntax::format::format;
 use crate::syntax::source::Span;

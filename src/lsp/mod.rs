@@ -1,14 +1,16 @@
 //! The language server: diagnostics, hover, go to definition, completion and formatting.
 
 mod answers;
+mod buffer;
 mod positions;
 mod watch;
 
 use crate::data::Location;
-use crate::product::inspect::{Inspection, inspect};
+use crate::inspect::inspect;
 use crate::product::{Files, PRODUCT_FILE};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error};
 use crate::syntax::source::Source;
+use buffer::Buffer;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -18,13 +20,6 @@ use std::time::Duration;
 
 /// How often the files that were read are looked at, while the editor is silent.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
-
-/// An open file, with the last check of it in which its names could be resolved.
-struct Buffer {
-    source: Arc<Source>,
-    location: Location,
-    inspection: Inspection,
-}
 
 #[derive(Default)]
 struct Server {

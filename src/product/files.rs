@@ -1,19 +1,18 @@
 //! Reads each file, compiles each model and draws each block of scenarios once, however many runs need it.
 
+use super::cache::{Blocks, Cache, ModelKey, ScenariosKey, StoredSet};
 use crate::data::{self, File, Location, Quotes, Separator, Sheet};
 use crate::economy::PathBlock;
 use crate::model::Model;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome};
 use crate::syntax::source::Source;
 use crate::syntax::{ast, parse_file};
-use std::collections::HashMap;
 use std::hash::Hash;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-const MOST_SCENARIO_CELLS: usize = 16_000_000;
 const MOST_MODELS: usize = 64;
-
-type Cache<K, V> = Mutex<HashMap<K, V>>;
 
 #[derive(PartialEq, Eq, Hash)]
 struct SheetKey {
@@ -27,10 +26,10 @@ pub struct Files {
     /// Texts that stand in for files on disk, such as an editor's unsaved buffers.
     pub unsaved: Vec<(Location, Arc<Source>)>,
     /// Whether several runs are coming, so that it pays to keep the scenarios that are generated.
-    keeps_scenarios: bool,
-    scenarios: Cache<String, Arc<PathBlock>>,
-    models: Cache<String, Arc<Model>>,
-    pub(super) sets: Cache<Location, super::scenario_set::Loaded>,
+    keeps_scenarios: AtomicBool,
+    blocks: Blocks,
+    models: Cache<ModelKey, Arc<Model>>,
+    sets: Cache<Location, StoredSet>,
     warnings: Mutex<Faults>,
     hashes: Cache<Location, String>,
     rules: Cache<Location, Arc<ast::File>>,
@@ -38,63 +37,52 @@ pub struct Files {
     curves: Cache<(Location, bool), Quotes>,
 }
 
-pub(super) fn cached<K: Eq + Hash, V: Clone>(
-    cache: &Cache<K, V>,
-    key: K,
-    read: impl FnOnce() -> Outcome<V>,
-) -> Outcome<V> {
-    let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = lock().get(&key).cloned();
-    let value = known.map_or_else(read, Ok)?;
-    Ok(lock().entry(key).or_insert(value).clone())
-}
-
 impl Files {
     pub fn with_unsaved(unsaved: Vec<(Location, Arc<Source>)>) -> Files {
         Files { unsaved, ..Files::default() }
     }
 
-    pub fn for_many_runs() -> Arc<Files> {
-        Arc::new(Files { keeps_scenarios: true, ..Files::default() })
+    pub fn expect_many_runs(&self) {
+        self.keeps_scenarios.store(true, Ordering::Relaxed);
     }
 
-    pub(super) fn model(&self, key: String, build: impl FnOnce() -> Outcome<Arc<Model>>) -> Outcome<Arc<Model>> {
-        let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
-        if models.len() == MOST_MODELS {
-            models.clear();
+    pub fn model(&self, key: ModelKey, build: impl FnOnce() -> Outcome<Arc<Model>>) -> Outcome<Arc<Model>> {
+        if self.models.entries().len() >= MOST_MODELS {
+            self.models.entries().clear();
         }
-        drop(models);
-        cached(&self.models, key, build)
+        self.models.get_or_make(key, build)
     }
 
-    /// `key` must tell any two different blocks apart.
-    pub(super) fn block(&self, key: impl FnOnce() -> String, draw: impl FnOnce() -> PathBlock) -> Arc<PathBlock> {
-        if !self.keeps_scenarios {
-            return Arc::new(draw());
+    pub fn block(
+        &self,
+        key: &Arc<ScenariosKey>,
+        scenarios: Range<usize>,
+        draw: impl FnOnce() -> PathBlock,
+    ) -> Arc<PathBlock> {
+        match self.keeps_scenarios.load(Ordering::Relaxed) {
+            true => self.blocks.get_or_draw(key, scenarios, draw),
+            false => Arc::new(draw()),
         }
-        let (key, lock) = (key(), || self.scenarios.lock().unwrap_or_else(PoisonError::into_inner));
-        let known = lock().get(&key).cloned();
-        let (block, mut kept) = (known.unwrap_or_else(|| Arc::new(draw())), lock());
-        if kept.values().map(|block| block.cells()).sum::<usize>() > MOST_SCENARIO_CELLS {
-            kept.clear();
-        }
-        kept.entry(key).or_insert(block).clone()
     }
 
-    pub(super) fn read(&self, location: &Location) -> Outcome<File> {
+    pub fn stored_set(&self, location: &Location, read: impl FnOnce() -> Outcome<StoredSet>) -> Outcome<StoredSet> {
+        self.sets.get_or_make(location.clone(), read)
+    }
+
+    pub fn read(&self, location: &Location) -> Outcome<File> {
         let file = location.read()?;
-        cached(&self.hashes, location.clone(), || Ok(file.hash()))?;
+        self.hashes.get_or_make(location.clone(), || Ok(file.hash()))?;
         Ok(file)
     }
 
     /// The SHA-256 of the bytes that were read.
     pub fn hash(&self, location: &Location) -> Outcome<String> {
-        cached(&self.hashes, location.clone(), || Ok(location.read()?.hash()))
+        self.hashes.get_or_make(location.clone(), || Ok(location.read()?.hash()))
     }
 
     /// Every file that has been read, so that no output replaces one.
     pub fn all_read(&self) -> Vec<Location> {
-        self.hashes.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
+        self.hashes.entries().keys().cloned().collect()
     }
 
     pub fn source(&self, location: &Location) -> Outcome<Arc<Source>> {
@@ -117,7 +105,7 @@ impl Files {
         files
     }
 
-    pub(super) fn keep_warning(&self, warning: &Diagnostic) {
+    pub fn keep_warning(&self, warning: &Diagnostic) {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning.clone());
     }
 
@@ -130,25 +118,25 @@ impl Files {
     }
 
     pub fn rules(&self, location: &Location) -> Outcome<Arc<ast::File>> {
-        cached(&self.rules, location.clone(), || parse_file(&self.source(location)?).map(Arc::new))
+        self.rules.get_or_make(location.clone(), || parse_file(&self.source(location)?).map(Arc::new))
     }
 
     pub fn sheet(&self, location: &Location, sheet: Option<&str>) -> Outcome<Arc<Sheet>> {
         self.separated_sheet(location, sheet, None)
     }
 
-    pub(super) fn separated_sheet(
+    pub fn separated_sheet(
         &self,
         location: &Location,
         sheet: Option<&str>,
         separator: Option<Separator>,
     ) -> Outcome<Arc<Sheet>> {
         let key = SheetKey { location: location.clone(), sheet: sheet.map(str::to_owned), separator };
-        cached(&self.sheets, key, || Ok(Arc::new(Sheet::read_separated(&self.read(location)?, sheet, separator)?)))
+        self.sheets.get_or_make(key, || Ok(Arc::new(Sheet::read_separated(&self.read(location)?, sheet, separator)?)))
     }
 
     pub fn curve(&self, location: &Location, with_volatility_adjustment: bool) -> Outcome<Quotes> {
         let key = (location.clone(), with_volatility_adjustment);
-        cached(&self.curves, key, || data::read_curve(&self.read(location)?, with_volatility_adjustment))
+        self.curves.get_or_make(key, || data::read_curve(&self.read(location)?, with_volatility_adjustment))
     }
 }

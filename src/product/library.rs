@@ -1,13 +1,15 @@
 //! The rules and products that are built into the binary.
 
-use super::{Files, PRODUCT_FILE};
+use super::files::Files;
 use crate::data::{Location, built_in_files};
 use crate::model::Library;
-use crate::syntax::diagnostic::Outcome;
-use crate::syntax::parse_file;
+use crate::syntax::diagnostic::{Faults, Outcome};
 use crate::syntax::source::Source;
+use crate::syntax::{ast, parse_file};
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+pub const PRODUCT_FILE: &str = "product.yaml";
 
 /// Files of tests alone end so, and are not parsed unless they are run.
 const TEST_FILE_END: &str = "_tests.avn";
@@ -17,6 +19,16 @@ pub fn built_in_library() -> Outcome<Library> {
     // Files that are read from a checkout may have faults, which must be reported.
     let is_embedded = built_in_files().iter().all(|(_, bytes)| matches!(bytes, Cow::Borrowed(_)));
     LIBRARY.get_or_init(|| library(is_embedded)).clone()
+}
+
+/// The built-in library, and these files.
+pub fn library_with<'a>(files: impl IntoIterator<Item = &'a Arc<ast::File>>) -> Outcome<Library> {
+    let mut library = built_in_library()?;
+    let mut faults = Faults::default();
+    for file in files {
+        faults.keep(library.add(file));
+    }
+    faults.or(library)
 }
 
 fn library(is_sound: bool) -> Outcome<Library> {

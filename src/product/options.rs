@@ -8,6 +8,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
+/// Runs an order elsewhere, given the order, its files and the most shards worth making, and gives back every shard.
+pub type Cluster = Arc<dyn Fn(Vec<u8>, Vec<u8>, usize) -> Result<Vec<Vec<u8>>, String> + Send + Sync>;
+
 /// The options of a run.
 #[derive(Clone, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -58,7 +61,7 @@ pub struct Options {
     #[serde(skip)]
     pub tuning: Tuning,
     #[serde(skip)]
-    pub cluster: Option<super::cluster::Cluster>,
+    pub cluster: Option<Cluster>,
 }
 
 impl Options {
@@ -67,10 +70,13 @@ impl Options {
         in_memory.unwrap_or_else(|| self.folder.as_ref().unwrap_or(&Location::here()).join(path))
     }
 
-    /// Whether they give the same results. The name of a file in memory holds a hash of its text.
+    /// Whether both give the same results.
     pub fn is_same(&self, other: &Options) -> bool {
         let written = |options: &Options| serde_json::to_string(options).ok();
-        written(self) == written(other) && self.by_row == other.by_row && self.folder == other.folder
+        written(self) == written(other)
+            && self.by_row == other.by_row
+            && self.folder == other.folder
+            && self.in_memory == other.in_memory
     }
 
     /// Keeps a text in memory, and gives the path that names it.

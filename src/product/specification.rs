@@ -1,5 +1,6 @@
 //! The keys of `product.yaml`. Their comments are also the descriptions of the JSON Schema.
 
+use super::options::Options;
 use super::yaml::{Document, Rate, Several, Short, Written};
 use crate::data::{DateOrder, Decimal, Separator};
 use crate::syntax::diagnostic::{Diagnostic, error};
@@ -41,7 +42,7 @@ pub struct Specification {
     /// The curve and the scenarios.
     pub economy: EconomySpecification,
     /// The cases that `avenant test` pins: for each name, the options of a run.
-    pub snapshots: IndexMap<String, Option<super::Options>>,
+    pub snapshots: IndexMap<String, Option<Options>>,
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

@@ -269,3 +269,13 @@ impl<T: JsonSchema> JsonSchema for Several<T> {
         json_schema!({"anyOf": [generator.subschema_for::<Short<T>>(), generator.subschema_for::<Vec<Short<T>>>()]})
     }
 }
+
+/// A rate, if it lies between two bounds. `key` is where it is written.
+pub fn within(Rate(value): Rate, low: f64, high: f64, key: &Span) -> Result<f64, Diagnostic> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    Err(error(format!("`{}` must be between {low} and {high}, and is {value}", key.text()))
+        .at(key)
+        .hint("write a percentage with its sign, as in 15%"))
+}

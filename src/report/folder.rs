@@ -3,7 +3,8 @@
 use super::json;
 use super::output::Outputs;
 use super::tables::{Format, Table, Value};
-use crate::product::{Output, Projection, Run};
+use crate::projection::Projection;
+use crate::run::{Output, Run, by_scenario};
 use crate::study::{Summary, summary};
 use crate::syntax::diagnostic::{Diagnostic, warning};
 use serde::Deserialize;
@@ -39,7 +40,7 @@ pub fn write(
 }
 
 pub fn tables<'a>(projection: &'a Projection, run: &'a Run) -> Vec<Table<'a>> {
-    let by_scenario = projection.by_scenario(run);
+    let by_scenario = by_scenario(projection, run);
     let headings = headings(&["scenario"], by_scenario.iter().map(|(name, _)| name));
     let numbers = std::iter::once(0).chain(run.scenarios.clone().map(|position| position + 1));
     let rows = numbers
@@ -87,7 +88,7 @@ fn cells<'a>(keys: impl IntoIterator<Item = Value<'a>>, values: impl Iterator<It
 }
 
 fn when<'a>(run: &Run, step: usize) -> [Value<'a>; 2] {
-    [Value::Count(step), Value::Date(run.clock.day(step))]
+    [Value::Count(step), Value::Date(run.clock.date(step))]
 }
 
 fn by_date<'a>(name: &str, run: &'a Run, values: fn(&Output) -> &Vec<f64>) -> Table<'a> {

@@ -1,6 +1,6 @@
 //! Results as JSON.
 
-use crate::product::{Figure, Run};
+use crate::run::{Figure, Run};
 use crate::study::compare::{Comparison, Impact};
 use crate::study::document::Number;
 use crate::study::sweep::Sweep;

@@ -1,9 +1,9 @@
 //! Writes a set of scenarios, with the central one first, in the layouts that `--scenario-file` reads.
 
 use super::output::{Outputs, csv_number, write_csv};
+use crate::book::scenario_set::{DESCRIPTION, KEYS, ZERO_COUPON};
 use crate::economy::{DEFLATOR, Economy};
 use crate::engine::Paths;
-use crate::product::scenario_set::{DESCRIPTION, KEYS, ZERO_COUPON};
 use crate::syntax::diagnostic::Diagnostic;
 use std::path::Path;
 

@@ -1,8 +1,9 @@
 //! Tables of results, written row by row in one of several formats.
 
 use super::output::csv_number;
-use crate::data::as_csv_text;
-use crate::syntax::calendar;
+
+use crate::data::{Date, as_csv_text};
+
 use std::io::{self, Write};
 use std::panic;
 
@@ -21,8 +22,7 @@ pub enum Format {
 pub enum Value<'a> {
     Text(&'a str),
     Count(usize),
-    /// Days since 1970-01-01.
-    Date(f64),
+    Date(Date),
     Number(f64),
 }
 
@@ -63,7 +63,7 @@ fn delimited(table: Table, is_french: bool, file: &mut (dyn Write + Send)) -> io
     let text = |value: Value| match value {
         Value::Text(text) => as_csv_text(text),
         Value::Count(count) => count.to_string(),
-        Value::Date(day) => calendar::show(day),
+        Value::Date(date) => date.to_string(),
         Value::Number(value) if is_french => csv_number(value).replace('.', ","),
         Value::Number(value) => csv_number(value),
     };
@@ -115,7 +115,9 @@ fn workbook(table: Table, file: &mut (dyn Write + Send)) -> Result<(), rust_xlsx
                 match value {
                     Value::Text(text) => sheet.write_string(line, column, text),
                     Value::Count(count) => sheet.write_number(line, column, count as f64),
-                    Value::Date(day) => sheet.write_number_with_format(line, column, day + EXCEL_DAYS_TO_1970, &date),
+                    Value::Date(day) => {
+                        sheet.write_number_with_format(line, column, day.days() + EXCEL_DAYS_TO_1970, &date)
+                    }
                     Value::Number(value) if value.is_finite() => sheet.write_number(line, column, value),
                     Value::Number(_) => continue,
                 }?;
@@ -164,7 +166,8 @@ fn columnar(table: Table, file: &mut (dyn Write + Send)) -> parquet::errors::Res
             let Some(mut column) = group.next_column()? else { break };
             let numbers = batch.iter().map(|row| match row[position] {
                 Value::Count(count) => count as f64,
-                Value::Date(value) | Value::Number(value) => value,
+                Value::Date(date) => date.days(),
+                Value::Number(value) => value,
                 Value::Text(_) => f64::NAN,
             });
             let texts = batch.iter().map(|row| if let Value::Text(text) = row[position] { text } else { "" }.into());

@@ -1,8 +1,9 @@
 //! Results as text for a terminal.
 
 use super::number;
-use crate::product::explain::Node;
-use crate::product::{Figure, Projection};
+use crate::explain::Node;
+use crate::projection::Projection;
+use crate::run::Figure;
 use crate::study::document::{Block, Cell, Number, Table};
 use crate::study::summary::first_sentence;
 use crate::study::{Document, Summary};

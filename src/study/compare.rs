@@ -1,11 +1,13 @@
 //! The impact of changes against a base, on the same scenarios.
 
+use super::Runner;
 use super::attribution::{Attribution, MOST_SHAPLEY_PARTS, attribute};
 use super::document::{Block, Cell, Change, Document, Number, Shape, Style};
 use super::groups::{Group, Grouping};
-use super::summary::{YEARS, first_sentence, unit_label};
-use super::{Runner, Summary};
-use crate::product::{Detail, Figure, Options, Product, Projection};
+use super::summary::{Summary, YEARS, first_sentence, unit_label};
+use crate::product::{Options, Product};
+use crate::projection::{Composed, Projection};
+use crate::run::{Detail, Figure, Output};
 use crate::syntax::ast::Member;
 use crate::syntax::diagnostic::{Outcome, warning};
 
@@ -49,7 +51,7 @@ impl Side {
             options,
             &Detail { by_date: true, by_row, keep_paths: true, ..Detail::default() },
         )?;
-        Ok(Side { summary, projection: by_row.then(|| product.prepare(options)).transpose()? })
+        Ok(Side { summary, projection: by_row.then(|| Projection::new(product, options)).transpose()? })
     }
 }
 
@@ -61,7 +63,7 @@ impl Comparison {
         changes: &[Vec<String>],
         by: &[String],
     ) -> Outcome<Comparison> {
-        changes.iter().try_for_each(|change| product.prepare(&options.changed(change)).map(drop))?;
+        changes.iter().try_for_each(|change| Projection::new(product, &options.changed(change)).map(drop))?;
         let base = Side::run(runner, (product, options), !by.is_empty())?;
         let mut impacts = vec![];
         for change in changes {
@@ -143,7 +145,7 @@ impl Comparison {
 
 /// What a change is made of. An amendment that only uses other amendments stands for them.
 fn parts_of(product: &Product, options: &Options, change: &[String]) -> Outcome<Vec<String>> {
-    let library = product.compose(&options.changed(change))?.library;
+    let library = Composed::new(product, &options.changed(change))?.library;
     let used = |member: &Member| match member {
         Member::Use(name) if library.amendments.get(name).is_some() && library.rules.get(name).is_none() => {
             Some(name.text.clone())
@@ -309,7 +311,7 @@ impl Impact {
                     gap.paths.retain(|_| base.scenarios == self.summary.scenarios);
                     gap.paths.iter_mut().zip(&before.paths).for_each(|(paths, others)| subtract(paths, others));
                     subtract(&mut gap.central, &before.central);
-                    base.fan(document, &format!("Change in {name}"), &crate::product::Output { mean: gaps, ..gap });
+                    base.fan(document, &format!("Change in {name}"), &Output { mean: gaps, ..gap });
                 }
                 None => document.chart(
                     format!("Change in {name}"),

@@ -1,7 +1,8 @@
 //! What a report says, in no particular format.
 
 use crate::model::unit::{NUMBER, Type, Unit};
-use crate::product::{Figure, Manifest};
+use crate::projection::Manifest;
+use crate::run::Figure;
 use serde::Serialize;
 
 #[derive(Default)]

@@ -4,7 +4,8 @@ use crate::data::{Conventions, Records, normalised};
 use crate::engine::{Evaluator, Point};
 use crate::model::EntityId;
 use crate::model::unit::significant;
-use crate::product::{Figure, Output, Projection, Run, mean};
+use crate::projection::Projection;
+use crate::run::{Figure, Output, Run, mean};
 use crate::syntax::diagnostic::{Outcome, error, listed};
 use indexmap::IndexMap;
 
@@ -45,7 +46,7 @@ impl Grouping {
                 .map(|row| evaluator.definition(id, &[], Point { entity: definition.entity, row, step: 0 }));
             let values = values
                 .collect::<Result<Vec<f64>, _>>()
-                .map_err(|fault| crate::product::faults::describe(model, inputs, &fault, None))?;
+                .map_err(|fault| crate::projection::faults::describe(model, inputs, &fault, None))?;
             let show = |value| definition.value_type.show(value, &inputs.symbols);
             let groups = if definition.value_type.is_symbol() {
                 by_text(values.into_iter().map(show))

@@ -16,7 +16,9 @@ pub use attribution::Attribution;
 pub use document::Document;
 pub use summary::Summary;
 
-use crate::product::{Detail, Options, Product, Projection, Run};
+use crate::product::{Options, Product};
+use crate::projection::Projection;
+use crate::run::{Detail, Run};
 use crate::syntax::diagnostic::{Diagnostic, Outcome};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -82,7 +84,7 @@ impl Runner {
     }
 
     pub fn run(&self, projection: &Projection, detail: &Detail) -> Outcome<Run> {
-        let run = projection.run(detail, &mut |_| {})?;
+        let run = Run::new(projection, detail, &mut |_| {})?;
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)(1);
         self.note(projection);
         for breach in run.warnings.iter().filter(|warning| !projection.warnings.contains(warning)) {
@@ -135,7 +137,7 @@ impl Runner {
     }
 
     pub fn summary(&self, product: &Product, options: &Options, detail: &Detail) -> Outcome<Summary> {
-        let projection = product.prepare(options)?;
+        let projection = Projection::new(product, options)?;
         let mut summary = Summary::new(product, &projection, self.run(&projection, detail)?);
         if self.with_solvency {
             let added = script::solvency((product, options), self)?.results;

@@ -3,7 +3,9 @@
 use crate::compile::Plan;
 use crate::model::term::Form;
 use crate::model::{Definition, DefinitionId, Kind, Model, Origin};
-use crate::product::{Detail, Product, Projection};
+use crate::product::Product;
+use crate::projection::Projection;
+use crate::run::{Detail, requests};
 use crate::syntax::diagnostic::{Outcome, Severity};
 use serde::Serialize;
 
@@ -71,7 +73,7 @@ pub fn outline(product: &Product, projection: &Projection) -> Outcome<Outline> {
         reads: reads[id].clone(),
         read_by: std::mem::take(&mut read_by[id]),
     };
-    let plan = Plan::new(model, &projection.requests(&Detail::default())?)?;
+    let plan = Plan::new(model, &requests(projection, &Detail::default())?)?;
     let rules = model
         .rules
         .iter()

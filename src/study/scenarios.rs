@@ -8,7 +8,7 @@ use crate::economy::validation::Trial;
 use crate::economy::{Economy, RateModel};
 use crate::engine::Paths;
 use crate::model::unit::significant;
-use crate::product::{Figure, mean, quantile};
+use crate::run::{Figure, mean, quantile};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error, listed, warning};
 use indexmap::IndexMap;
 

@@ -4,7 +4,9 @@ use super::document::{Cell, Document, Number, Shape, Style};
 use crate::data::Location;
 use crate::model::unit::Type;
 use crate::model::{Definition, Kind};
-use crate::product::{Figure, Manifest, Output, Product, Projection, Run, quantile};
+use crate::product::Product;
+use crate::projection::{Manifest, Projection};
+use crate::run::{Figure, Output, Run, quantile};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error, listed};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -56,7 +58,7 @@ impl Summary {
             figures: run.figures.clone(),
             scenarios: run.scenarios.len(),
             steps_per_year: run.clock.steps_per_year,
-            dates: (0..=run.clock.steps).map(|step| run.clock.date(step)).collect(),
+            dates: (0..=run.clock.steps).map(|step| run.clock.date(step).to_string()).collect(),
             by_date: run
                 .by_date
                 .iter()

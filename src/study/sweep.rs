@@ -1,12 +1,12 @@
 //! A product over a grid of one or two parameters, and the search for the value that meets a goal.
 
+use super::Runner;
 use super::compare::Variant;
 use super::document::{Cell, Document, Number, Shape, Style};
-use super::summary::unit_label;
-use super::{Runner, Summary};
+use super::summary::{Summary, unit_label};
 use crate::engine::Search;
 use crate::model::unit::significant;
-use crate::product::Detail;
+use crate::run::{Detail, Figure};
 use crate::syntax::diagnostic::{Outcome, error};
 use crate::syntax::shifted_decimal;
 
@@ -102,7 +102,7 @@ impl Sweep {
         let (first, names) = (&self.points[0].1, self.axes.iter().map(|axis| axis.name.clone()).collect::<Vec<_>>());
         let (main, shown) = (first.main_figure(result)?, first.headline_figures(result));
         let mut document = Document::titled(format!("{} by {}", first.name, names.join(" and ")), first.extent());
-        let row = |(values, summary): &(Vec<String>, Summary), figures: &[&crate::product::Figure]| {
+        let row = |(values, summary): &(Vec<String>, Summary), figures: &[&Figure]| {
             let figures = figures
                 .iter()
                 .map(|figure| summary.figure(&figure.name).map_or_else(|_| "".into(), |own| Number::of(own).into()));
@@ -125,7 +125,7 @@ impl Sweep {
         Ok(document)
     }
 
-    fn chart(&self, document: &mut Document, main: &crate::product::Figure) -> Outcome<()> {
+    fn chart(&self, document: &mut Document, main: &Figure) -> Outcome<()> {
         let (axis, second) = (&self.axes[0], self.axes.get(1));
         let lines = second.map_or_else(
             || vec![main.name.clone()],

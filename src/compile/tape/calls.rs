@@ -2,10 +2,10 @@
 
 use super::Writer;
 use super::tasks::{Kind, Task};
-use crate::compile::assemble::Phase;
+use crate::compile::assembly::Phase;
 use crate::compile::graph::{Node, NodeId};
-use crate::compile::instruction::{Action, Call, Loop, Operand, Remembered};
-use crate::compile::program::{Given, Location, ROWS_IN_GROUP, Slot, Sum};
+use crate::compile::instruction::{Action, Call, Location, Loop, Operand, Remembered};
+use crate::compile::program::{Given, ROWS_IN_GROUP, Slot, Sum};
 use crate::model::ROOT;
 use crate::model::operation::Binary;
 

@@ -6,11 +6,11 @@ mod draft;
 mod order;
 mod tasks;
 
-use super::assemble::{Assembly, Home};
+use super::assembly::{Assembly, Home};
 use super::graph::NodeId;
-use super::instruction::{Code, Instruction, Operand};
+use super::instruction::{Code, Instruction, Location, Operand, Tape};
 use super::passes::Class;
-use super::program::{Location, Pass, Slot, Sum, Tape};
+use super::program::{Pass, Slot, Sum};
 use super::storage::Storage;
 use draft::{Draft, Drafter};
 use rustc_hash::{FxHashMap, FxHashSet};

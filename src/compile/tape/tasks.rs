@@ -1,8 +1,8 @@
 //! Groups the nodes of a tape into tasks: a node alone, a node with a product that it reads, or a costly node with
 //! the formula that leads to it.
 
-use crate::compile::Plan;
 use crate::compile::graph::{Node, NodeId};
+use crate::compile::plan::Plan;
 use crate::model::operation::{Binary, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -4,7 +4,7 @@
 //! The memory of the process is watched instead.
 
 use super::{Answer, raise};
-use crate::product::memory;
+use crate::projection::memory;
 use crate::study::Workload;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use rhai::{Array, Blob, Dynamic, Engine, ImmutableString};

@@ -2,7 +2,7 @@
 
 use super::{Answer, Study, floats, list, misuse, number, numbers};
 use crate::model::unit::{Type, significant};
-use crate::product::Figure;
+use crate::run::Figure;
 use crate::study::document::Style;
 use crate::study::subset;
 use crate::syntax::diagnostic::Faults;

@@ -9,9 +9,12 @@ mod products;
 mod writing;
 
 use super::compare::Variant;
-use super::{Document, Runner, SOLVENCY_STUDY};
+use super::document::Document;
+use super::{Runner, SOLVENCY_STUDY};
 use crate::data::Location;
-use crate::product::{Files, Options, Product, Projection, scripts};
+use crate::product::{Files, Options, Product};
+use crate::projection::{Projection, scripts};
+use crate::run::Figure;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::source::Source;
 use rhai::{Array, Dynamic, EvalAltResult, Position};
@@ -118,7 +121,7 @@ fn number(value: &Dynamic) -> Answer<f64> {
         .ok()
         .or_else(|| value.as_int().ok().map(|whole| whole as f64))
         .or_else(|| value.as_bool().ok().map(f64::from));
-    let found = plain.or_else(|| Some(value.read_lock::<crate::product::Figure>()?.value));
+    let found = plain.or_else(|| Some(value.read_lock::<Figure>()?.value));
     found.ok_or_else(|| misuse(format!("expected a number, found `{value}`"), "give a number or a figure"))
 }
 

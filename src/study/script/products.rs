@@ -6,9 +6,12 @@ use crate::engine::{Evaluator, Point, Rows};
 use crate::model::term::Form;
 use crate::model::unit::Type;
 use crate::model::{DefinitionId, EntityId, Kind};
-use crate::product::{self, Detail, Options, Output, PRODUCT_FILE, Product, Projection, Run, faults};
+use crate::product::{self, Options, PRODUCT_FILE, Product};
+use crate::projection::{Projection, faults};
+use crate::run::{Detail, Output, Run, by_scenario, statistics_of};
+use crate::study::Runner;
+use crate::study::summary::Summary;
 use crate::study::sweep::goal_seek;
-use crate::study::{Runner, Summary};
 use crate::syntax::diagnostic::{Outcome, error};
 use rhai::{Array, Dynamic, Engine, Map};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -231,7 +234,7 @@ fn register_questions(engine: &mut Engine, study: &Arc<Study>) {
 
 fn launch(study: &Study, setups: &[Setup]) -> Answer<Vec<Launched>> {
     let run = |runner: &Runner, setup: &Setup| {
-        let projection = Arc::new(setup.product.prepare(&setup.options)?);
+        let projection = Arc::new(Projection::new(&setup.product, &setup.options)?);
         let summary = Arc::new(Summary::new(&setup.product, &projection, runner.run(&projection, &setup.detail)?));
         Ok(Launched { summary, projection, runner: study.runner.clone(), later: Arc::default() })
     };
@@ -254,7 +257,8 @@ impl Study {
         if let Some((_, projection)) = kept().iter().find(is_same) {
             return Ok(projection.clone());
         }
-        let (projection, mut kept) = (Arc::new(setup.product.prepare(&setup.options).map_err(raise)?), kept());
+        let (projection, mut kept) =
+            (Arc::new(Projection::new(&setup.product, &setup.options).map_err(raise)?), kept());
         self.runner.note(&projection);
         kept.insert(0, (setup, projection.clone()));
         kept.truncate(MOST_KEPT);
@@ -291,7 +295,7 @@ fn register_runs(engine: &mut Engine) {
     engine.register_fn("by_scenario", |run: Launched, name: &str| -> Answer<Array> {
         run.summary.figure(name).map_err(raise)?;
         let found =
-            run.summary.run.iter().flat_map(|own| run.projection.by_scenario(own)).find(|(known, _)| known == name);
+            run.summary.run.iter().flat_map(|own| by_scenario(&run.projection, own)).find(|(known, _)| known == name);
         found
             .map(|(_, values)| floats(&values[1..]))
             .ok_or_else(|| misuse(format!("`{name}` does not vary by scenario"), "read its value"))
@@ -368,9 +372,7 @@ impl Launched {
     fn entity_of(&self, name: &str, by_date: bool) -> Answer<EntityId> {
         let model = &self.projection.model;
         match model.of_kind(Kind::Result).find(|(_, result)| result.name == name && !by_date) {
-            Some((id, _)) => {
-                Ok(product::statistics_of(model, id).first().map_or(0, |first| model.statistics[*first].entity))
-            }
+            Some((id, _)) => Ok(statistics_of(model, id).first().map_or(0, |first| model.statistics[*first].entity)),
             None => Ok(model.definitions[model.find_value(name).map_err(raise)?].entity),
         }
     }

@@ -4,7 +4,7 @@ use super::figures::figure;
 use super::products::{Launched, Setup, csv_of};
 use super::{Answer, Study, list, misuse, numbers, raise, texts};
 use crate::data::as_csv_text;
-use crate::product::Figure;
+use crate::run::Figure;
 use crate::study::compare::Comparison;
 use crate::study::document::{Cell, Document, Number, Series, Shape, Style};
 use crate::syntax::diagnostic::warning;
