@@ -18,10 +18,11 @@ struct Subject {
     least_accepted: usize,
 }
 
-const SUBJECTS: [Subject; 9] = [
+const SUBJECTS: [Subject; 11] = [
     Subject { product: "borrower", shock_links: Some("borrower_shocks"), steps: 1, least_accepted: 30 },
     Subject { product: "euro-savings", shock_links: Some("savings_shocks"), steps: 1, least_accepted: 60 },
     Subject { product: "eurocroissance", shock_links: Some("eurocroissance_shocks"), steps: 4, least_accepted: 30 },
+    Subject { product: "funeral", shock_links: Some("funeral_shocks"), steps: 4, least_accepted: 25 },
     Subject {
         product: "guaranteed-savings",
         shock_links: Some("guaranteed_savings_shocks"),
@@ -31,6 +32,7 @@ const SUBJECTS: [Subject; 9] = [
     Subject { product: "long-term-care", shock_links: Some("care_shocks"), steps: 1, least_accepted: 25 },
     Subject { product: "one-year", shock_links: None, steps: 1, least_accepted: 15 },
     Subject { product: "per", shock_links: Some("retirement_shocks"), steps: 1, least_accepted: 70 },
+    Subject { product: "renewable-term", shock_links: Some("renewable_term_shocks"), steps: 4, least_accepted: 25 },
     Subject { product: "term-assurance", shock_links: Some("policy_count_shocks"), steps: 1, least_accepted: 20 },
     Subject { product: "three-funds", shock_links: Some("savings_shocks"), steps: 1, least_accepted: 60 },
 ];
@@ -164,6 +166,8 @@ fn the_products_hold_at_their_limits() {
         ("three-funds", all_dead),
         ("per", all_dead),
         ("term-assurance", all_dead),
+        ("renewable-term", all_dead),
+        ("funeral", all_dead),
         ("guaranteed-savings", all_dead),
         ("eurocroissance", all_dead),
         ("long-term-care", all_dead),
