@@ -5,6 +5,7 @@
 
 mod authoring;
 mod checking;
+mod death_floor;
 mod docs;
 mod editor;
 mod errors;

@@ -18,7 +18,7 @@ struct Subject {
     least_accepted: usize,
 }
 
-const SUBJECTS: [Subject; 11] = [
+const SUBJECTS: [Subject; 13] = [
     Subject { product: "borrower", shock_links: Some("borrower_shocks"), steps: 1, least_accepted: 30 },
     Subject { product: "euro-savings", shock_links: Some("savings_shocks"), steps: 1, least_accepted: 60 },
     Subject { product: "eurocroissance", shock_links: Some("eurocroissance_shocks"), steps: 4, least_accepted: 30 },
@@ -29,12 +29,14 @@ const SUBJECTS: [Subject; 11] = [
         steps: 1,
         least_accepted: 20,
     },
+    Subject { product: "life-annuity", shock_links: Some("life_annuity_shocks"), steps: 2, least_accepted: 25 },
     Subject { product: "long-term-care", shock_links: Some("care_shocks"), steps: 1, least_accepted: 25 },
     Subject { product: "one-year", shock_links: None, steps: 1, least_accepted: 15 },
     Subject { product: "per", shock_links: Some("retirement_shocks"), steps: 1, least_accepted: 70 },
     Subject { product: "renewable-term", shock_links: Some("renewable_term_shocks"), steps: 4, least_accepted: 25 },
     Subject { product: "term-assurance", shock_links: Some("policy_count_shocks"), steps: 1, least_accepted: 20 },
     Subject { product: "three-funds", shock_links: Some("savings_shocks"), steps: 1, least_accepted: 60 },
+    Subject { product: "unit-linked", shock_links: Some("unit_linked_shocks"), steps: 4, least_accepted: 25 },
 ];
 
 /// What an amendment is given, where it would otherwise lack its data or move no money.
@@ -170,6 +172,8 @@ fn the_products_hold_at_their_limits() {
         ("funeral", all_dead),
         ("guaranteed-savings", all_dead),
         ("eurocroissance", all_dead),
+        ("life-annuity", all_dead),
+        ("unit-linked", all_dead),
         ("long-term-care", all_dead),
         ("borrower", "--with every_borrower_dies"),
         ("euro-savings", "--with nothing_at_the_opening"),
