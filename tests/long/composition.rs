@@ -172,7 +172,7 @@ fn the_products_hold_at_their_limits() {
         ("funeral", all_dead),
         ("guaranteed-savings", all_dead),
         ("eurocroissance", all_dead),
-        ("life-annuity", all_dead),
+        ("life-annuity", "--with every_life_dies"),
         ("unit-linked", all_dead),
         ("long-term-care", all_dead),
         ("borrower", "--with every_borrower_dies"),
