@@ -31,6 +31,8 @@ enum Kind {
     Amendments,
     Functions,
     Tables,
+    /// The rules and amendments with which the built-in tests set up their cases
+    Fixtures,
 }
 
 impl List {
@@ -41,6 +43,7 @@ impl List {
                 Some(first_sentence(&block.span.description()).to_owned()).filter(|summary| !summary.is_empty());
             vec![block.name.text.clone(), summary.or(block.citation.clone()).unwrap_or_default()]
         };
+        let is_fixture = |block: &&Arc<Block>| block.span.source.holds_fixtures();
         for kind in Kind::value_variants().iter().filter(|kind| self.kind.is_none_or(|only| only == **kind)) {
             let rows: Vec<Vec<String>> = match kind {
                 Kind::Products => {
@@ -55,17 +58,25 @@ impl List {
                     };
                     built_in_products().into_iter().map(row).collect::<Outcome<_>>()?
                 }
-                Kind::Rules => library.rules.all().map(block).collect(),
-                Kind::Amendments => library.amendments.all().map(block).collect(),
+                Kind::Rules => library.rules.all().filter(|rule| !is_fixture(rule)).map(block).collect(),
+                Kind::Amendments => {
+                    library.amendments.all().filter(|amendment| !is_fixture(amendment)).map(block).collect()
+                }
+                Kind::Fixtures => {
+                    library.rules.all().chain(library.amendments.all()).filter(is_fixture).map(block).collect()
+                }
                 Kind::Functions => {
-                    let written = library.functions.all().map(|function| {
-                        let parameters: Vec<&str> =
-                            function.parameters.iter().map(|(name, _)| name.text.as_str()).collect();
-                        vec![
-                            format!("{}({})", function.name.text, parameters.join(", ")),
-                            first_sentence(&function.span.description()).into(),
-                        ]
-                    });
+                    let written =
+                        library.functions.all().filter(|function| !function.span.source.holds_fixtures()).map(
+                            |function| {
+                                let parameters: Vec<&str> =
+                                    function.parameters.iter().map(|(name, _)| name.text.as_str()).collect();
+                                vec![
+                                    format!("{}({})", function.name.text, parameters.join(", ")),
+                                    first_sentence(&function.span.description()).into(),
+                                ]
+                            },
+                        );
                     BUILT_IN_FUNCTIONS
                         .iter()
                         .map(|(usage, meaning)| vec![(*usage).into(), (*meaning).into()])

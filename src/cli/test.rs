@@ -4,6 +4,7 @@ use super::console;
 use crate::data::Location;
 use crate::report::diagnostic::render_all;
 use crate::report::output::Outputs;
+use crate::study::Scripts;
 use crate::syntax::diagnostic::{Faults, Outcome, counted, error};
 use crate::testing::{Coverage, Suite, Verdict};
 use serde_json::json;
@@ -32,7 +33,7 @@ impl Arguments {
     pub fn execute(self) -> Outcome<()> {
         let files = Arc::default();
         let (suite, coverage) = (Suite::find(&self.path, &files)?, Coverage::default());
-        let mut verdicts = suite.run(self.only.as_deref().unwrap_or_default(), &coverage)?;
+        let mut verdicts = suite.run(self.only.as_deref().unwrap_or_default(), &coverage, &Scripts)?;
         let warnings = files.warnings();
         console::warn(&warnings);
         if verdicts.is_empty() {

@@ -5,7 +5,7 @@ use super::graph::{Graph, Node, NodeId};
 use super::instruction::FURTHEST_BOUND;
 use super::request::{Request, Subject};
 use crate::model::operation::{Binary, Unary, whole};
-use crate::model::term::{Form, TermId, VariableId};
+use crate::model::term::{Form, Order, TermId, VariableId};
 use crate::model::{DefinitionId, Domain, EntityId, Kind, Model, ROOT};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::with_stack;
@@ -263,9 +263,9 @@ impl<'a> Lowering<'a> {
                 term if self.graph.variables[term] == 0 => Node::Rows { operation, from, to, term },
                 _ => return self.outside_loops(id, "a sum over rows"),
             },
-            Form::Range { operation, variable, low, high, term } => {
+            Form::Range { operation, variable, low, high, term, order } => {
                 let (low, high) = (self.term(low, moment), self.term(high, moment));
-                return self.range(id, operation, (low, high), |lowering, index| {
+                return self.range(id, operation, order, (low, high), |lowering, index| {
                     lowering.bound(variable, index, term, moment)
                 });
             }
@@ -314,6 +314,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         id: TermId,
         operation: Binary,
+        order: Order,
         bounds: (NodeId, NodeId),
         body: impl Fn(&mut Self, NodeId) -> NodeId,
     ) -> NodeId {
@@ -328,7 +329,7 @@ impl<'a> Lowering<'a> {
         if high - low >= LONGEST_UNROLLED && !self.model.terms_under(vec![id]).iter().any(needs_fixed_index) {
             return self.looped(id, Some(operation), bounds, body);
         }
-        (low as i64..=high as i64).fold(self.graph.constant(operation.identity()), |so_far, index| {
+        order.of(low as i64..=high as i64).fold(self.graph.constant(operation.identity()), |so_far, index| {
             let index = self.graph.constant(index as f64);
             let term = body(self, index);
             self.graph.binary(operation, so_far, term)

@@ -210,8 +210,8 @@ impl<'a> Evaluator<'a> {
                 Some(value) => value,
                 None => self.over_rows(operation, from, self.rows_of(from, to, point), term, point.step)?,
             },
-            Form::Range { operation, variable, low, high, term } => {
-                self.range(id, low, high, point)?.try_fold(operation.identity(), |so_far, index| {
+            Form::Range { operation, variable, low, high, term, order } => {
+                order.of(self.range(id, low, high, point)?).try_fold(operation.identity(), |so_far, index| {
                     self.with([(variable, index as f64)], |evaluator| evaluator.term(term, point))
                         .map(|term| operation.apply(so_far, term))
                 })?

@@ -245,7 +245,7 @@ impl Explainer<'_> {
                     self.evaluator.rows_of(from, to, point).map(|row| (Point { entity: from, row, ..point }, None));
                 self.terms_of(term, operation, "row", rows.collect(), walk, node)
             }
-            Form::Range { operation, variable, low, high, term } => {
+            Form::Range { operation, variable, low, high, term, .. } => {
                 let indices =
                     self.evaluator.range(id, low, high, point)?.map(|index| (point, Some((variable, index as f64))));
                 self.terms_of(term, operation, "term", indices.collect(), walk, node)

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 const KEYWORDS: &str = "adjust after amendment and as banded between check column else entity enum error expect extended finally for \
     function given if in initially interpolated money needs not number or otherwise output param replace result rule series set table test \
-    then use warning where within years months";
+    then use warning where within years months optional states until keeping";
 
 /// The name under the cursor, and the entity written before it.
 fn word_at(text: &str, offset: usize) -> (Option<&str>, &str) {
@@ -18,6 +18,16 @@ fn word_at(text: &str, offset: usize) -> (Option<&str>, &str) {
     let end = text.len() - text[offset..].trim_start_matches(is_word).len();
     let entity = before.strip_suffix('.').map(|rest| &rest[rest.trim_end_matches(is_word).len()..]);
     (entity, &text[before.len()..end])
+}
+
+/// What follows a qualifier in a definition's name, if it is that of its entity or of its instance.
+fn after<'a>(qualifier: Option<&str>, model: &Model, definition: &'a Definition) -> Option<&'a str> {
+    match qualifier {
+        Some(word) if model.entities.name(definition.entity) != word => {
+            definition.name.strip_prefix(word)?.strip_prefix('.')
+        }
+        _ => Some(&definition.name),
+    }
 }
 
 /// The definition that the checker resolved at this place or, in a file with errors, one of that name.
@@ -34,12 +44,10 @@ fn resolved(buffer: &Buffer, offset: usize) -> Option<(&Model, &Definition)> {
             .rsplit('\n')
             .next()
             .is_some_and(|line| ["rule", "use", "test"].iter().any(|keyword| line.trim_start().starts_with(keyword)));
-    let namesakes = all().filter(|(model, definition)| {
-        !is_block && entity.is_none_or(|entity| model.entities.name(definition.entity) == entity)
-    });
+    let namesakes = all().filter(|(model, definition)| !is_block && after(entity, model, definition) == Some(word));
     used.chain(all().filter(|(_, definition)| is_here(&definition.span)))
         .chain(namesakes)
-        .find(|(_, definition)| definition.name == word)
+        .find(|(_, definition)| definition.name.rsplit('.').next() == Some(word))
 }
 
 /// The rule, amendment, function, table, entity or enumeration of this name.
@@ -65,7 +73,7 @@ pub fn hover(buffer: &Buffer, offset: usize) -> Option<Value> {
     let word = word_at(&buffer.source.text, offset).1;
     let text = if let Some((model, definition)) = resolved(buffer, offset) {
         let citation = definition.origin.citation.as_ref().map(|citation| format!(" ({citation})")).unwrap_or_default();
-        let (name, unit) = (model.entities.qualified(definition.entity, word), &definition.value_type);
+        let (name, unit) = (model.entities.qualified(definition.entity, &definition.name), &definition.value_type);
         let origin = format!("A {} of `{}`{citation}.", definition.kind.word(), definition.origin.name);
         format!(
             "`{name}`: {unit}\n\n{}\n\n```avenant\n{}\n```\n{origin}",
@@ -96,8 +104,9 @@ pub fn definition(buffer: &Buffer, offset: usize) -> Option<Span> {
         .text()
         .match_indices(word)
         .map(|(at, _)| span.start + at)
-        .find(|at| word_at(&span.source.text, *at).1 == word)?;
-    Some(Span::new(&span.source, start, start + word.len()))
+        .find(|at| word_at(&span.source.text, *at).1 == word);
+    // The usual name of a move, such as `active_to_dead`, is written nowhere.
+    Some(start.map_or_else(|| span.clone(), |start| Span::new(&span.source, start, start + word.len())))
 }
 
 pub fn completion(buffer: &Buffer, offset: usize) -> Value {
@@ -113,18 +122,18 @@ pub fn completion(buffer: &Buffer, offset: usize) -> Value {
             .or_insert_with(|| json!({"label": label, "kind": kind, "detail": detail, "documentation": documentation}));
     };
     for model in &buffer.inspection.models {
-        for definition in model
-            .definitions
-            .iter()
-            .filter(|definition| entity.is_none_or(|entity| model.entities.name(definition.entity) == entity))
-        {
+        for definition in &model.definitions {
+            let Some(label) = after(entity, model, definition) else { continue };
             add(
-                &definition.name,
+                label,
                 if definition.kind == Kind::Function { FUNCTION } else { VARIABLE },
                 definition.value_type.to_string(),
                 definition.span.description(),
             );
         }
+    }
+    for value in entity.and_then(|word| library.enumerations.named(word)).iter().flat_map(|known| &known.values) {
+        add(&value.text, VARIABLE, String::new(), String::new());
     }
     if entity.is_none() {
         // A file that has never been sound has no model, so its own words are offered as they stand.

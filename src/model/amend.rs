@@ -19,7 +19,7 @@ pub(super) fn apply(composition: &mut Composition, recipe: &Recipe, [own, produc
     outcomes.extend(amend(composition, product));
     outcomes.extend(amend(composition, added));
     outcomes.extend(recipe.settings.iter().map(|setting| set(composition, setting, true)));
-    outcomes.extend(recipe.givens.iter().map(|given| give(composition, given)));
+    outcomes.extend(recipe.givens.iter().map(|given| give(composition, given, recipe.spares_unknown_givens)));
     for fault in outcomes.into_iter().filter_map(Result::err) {
         composition.faults.push(fault);
     }
@@ -29,18 +29,22 @@ pub(super) fn apply(composition: &mut Composition, recipe: &Recipe, [own, produc
     }
 }
 
-fn bind(composition: &mut Composition, Bound { change, instance, outer }: &Bound) -> Result<(), Diagnostic> {
+fn bind(composition: &mut Composition, Bound { change, rule, instance, outer }: &Bound) -> Result<(), Diagnostic> {
     let path = &change.path;
     let Some(target) = composition.at_site(instance, path) else {
         let own = composition.items.iter().filter(|item| item.site.instance_name() == instance.instance_name());
         let needs = composition.needs.iter().filter(|need| need.site.is_same(instance));
         let known = own.map(Item::inner_name).chain(needs.map(|need| need.what.0.name.text.as_str()));
-        return Err(error(format!("the rule of `{}` has no `{path}`", instance.instance_name().unwrap_or_default()))
+        return Err(error(format!("the rule `{}` has no `{path}`", rule.text))
             .at(&path.span())
             .suggest(&path.to_string(), known)
             .or_hint("`avenant show RULE` prints what a rule needs and defines"));
     };
     let item = &mut composition.items[target];
+    if item.origin.span.contains(&change.span) {
+        let fault = error(format!("`{path}` is both defined by this rule and given to `{}`", rule.text));
+        return Err(fault.at(&path.span()).at(&item.name.span).hint("keep one of the two"));
+    }
     check_variables(item, change)?;
     let is_beside = |layer: &&Layer| layer.outer.as_ref().is_some_and(|other| other.is_same(outer));
     if let Some(first) = item.layers.iter().find(is_beside) {
@@ -196,7 +200,7 @@ fn read_from_data(composition: &mut Composition, path: &Path) -> Result<(), Diag
     Ok(())
 }
 
-fn give(composition: &mut Composition, given: &Given) -> Result<(), Diagnostic> {
+fn give(composition: &mut Composition, given: &Given, spares_unknown: bool) -> Result<(), Diagnostic> {
     let (subject, opening_only) = match &given.subject.form {
         Form::Call(call) if call.function.name.text == "opening" && call.arguments.len() == 1 => {
             (&call.arguments[0], true)
@@ -218,7 +222,8 @@ fn give(composition: &mut Composition, given: &Given) -> Result<(), Diagnostic> 
     let row_entity = given.row.as_ref().and_then(|(entity, _)| composition.entities.find(&entity.text));
     let change = change_of(Verb::Replace, path, variables, &given.value);
     let row = given.row.as_ref().map(|(_, row)| *row);
-    for target in targets(composition, &change, &Site::of(row_entity.unwrap_or(composition.subject)))? {
+    let found = targets(composition, &change, &Site::of(row_entity.unwrap_or(composition.subject)));
+    for target in if spares_unknown { found.unwrap_or_default() } else { found? } {
         if row_entity.is_some_and(|entity| entity != composition.items[target].site.entity) {
             return Err(error(format!("`{}` does not belong to this row", composition.full_name(target)))
                 .at(&path.span())

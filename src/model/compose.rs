@@ -27,6 +27,7 @@ pub(super) struct Stated<T> {
 /// A value that a rule gives to one of its instances.
 pub(super) struct Bound {
     pub change: Arc<Change>,
+    pub rule: Name,
     pub instance: Site,
     pub outer: Site,
 }
@@ -134,8 +135,12 @@ impl Composition {
         };
         self.place(library, rule, site.clone());
         self.own_amendments.extend(used.amendments.iter().map(|name| (name.clone(), site.clone())));
-        let bound =
-            |change: &Arc<Change>| Bound { change: change.clone(), instance: site.clone(), outer: from.clone() };
+        let bound = |change: &Arc<Change>| Bound {
+            change: change.clone(),
+            rule: used.rule.clone(),
+            instance: site.clone(),
+            outer: from.clone(),
+        };
         self.bound.extend(used.values.iter().map(bound));
         Ok(())
     }

@@ -12,6 +12,7 @@ pub mod duration;
 mod ending;
 pub mod exponential;
 mod item;
+mod ledgers;
 pub mod library;
 mod lookup;
 mod needs;

@@ -15,8 +15,7 @@ pub(super) fn meet(composition: &mut Composition, library: &Library, is_partial:
         for position in 0..composition.needs.len() {
             let Stated { what: (path, unit, span), site, origin } = &composition.needs[position];
             let binds = |bound: &super::compose::Bound| {
-                bound.instance.instance_name() == site.instance_name()
-                    && bound.change.path.to_string() == path.to_string()
+                bound.instance.is_same(site) && bound.change.path.to_string() == path.to_string()
             };
             let is_bound = composition.bound.iter().any(binds);
             let provider =
@@ -67,7 +66,13 @@ fn unmet(composition: &Composition, library: &Library, path: &Path, site: &Site,
             defined.name.text == *name && owner.is_none_or(|owner| owner.text == entities.name(site.entity))
         })
     };
-    let providers: Vec<&str> = library.rules.all().filter(provides).map(|rule| rule.name.text.as_str()).collect();
+    let providers: Vec<&str> = library
+        .rules
+        .all()
+        .filter(|rule| !rule.span.source.holds_fixtures())
+        .filter(provides)
+        .map(|rule| rule.name.text.as_str())
+        .collect();
     if !providers.is_empty() {
         return fault.hint(format!("add a rule that provides it: {}", listed(providers, "or")));
     }

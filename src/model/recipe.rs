@@ -15,6 +15,8 @@ pub struct Recipe {
     pub amendments: Vec<Name>,
     pub settings: Vec<Setting>,
     pub givens: Vec<Given>,
+    /// Whether a given may name what only a left-out amendment defines.
+    pub spares_unknown_givens: bool,
     pub probes: Vec<Probe>,
     /// Entities that a test names, whether or not its rules do.
     pub entities: Vec<Name>,

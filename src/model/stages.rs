@@ -4,7 +4,7 @@ use super::compose::{Composition, PRELUDE};
 use super::library::Library;
 use super::recipe::Recipe;
 use super::site::Site;
-use super::{Entity, Model, ROOT, amend, amendments, ending, needs, states, timing, typing};
+use super::{Entity, Model, ROOT, amend, amendments, ending, ledgers, needs, states, timing, typing};
 use crate::syntax::ast::Name;
 use crate::syntax::diagnostic::{Outcome, error};
 use crate::syntax::source::{Source, Span};
@@ -14,6 +14,7 @@ pub fn build(library: &Library, recipe: &Recipe) -> Outcome<Model> {
     let composition = library.reading_ahead(blocks.collect(), || compose(library, recipe))?;
     let mut model = typing::check(library, composition, recipe)?;
     ending::apply(&mut model)?;
+    ledgers::order_sums(&mut model);
     timing::analyse(&mut model)?;
     Ok(model)
 }

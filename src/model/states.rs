@@ -232,10 +232,9 @@ fn write_durations<T>(writer: &mut Writer<T>, state: &State) -> Outcome<usize> {
     Ok(last.unwrap_or_default())
 }
 
-/// The sum starts from the longest duration, so that each cohort can then be stored over the one that has just aged.
 fn write_total<T>(writer: &mut Writer<T>, name: &str, state: &State, cohorts: Option<Cohorts>) -> Outcome<()> {
     let last = format!("{}.last_steps", state.name.text);
-    let total = writer.statement(&format!("{name} = sum(rank in 0..{last}: {name}.by_duration[{last} - rank])"))?;
+    let total = writer.statement(&format!("{name} = sum(steps in 0..{last}: {name}.by_duration[steps])"))?;
     writer.composition.cohorts.extend(total.zip(cohorts));
     Ok(())
 }

@@ -5,6 +5,7 @@ use super::unit::{MONTHS, Type};
 use super::{DefinitionId, EntityId};
 use crate::syntax::source::Span;
 use smallvec::{SmallVec, smallvec};
+use std::ops::RangeInclusive;
 
 pub type TermId = usize;
 /// A few terms, which usually need no allocation.
@@ -65,6 +66,7 @@ pub enum Form {
         low: TermId,
         high: TermId,
         term: TermId,
+        order: Order,
     },
     Solve {
         variable: VariableId,
@@ -81,6 +83,20 @@ pub enum Form {
     Fail(String),
     /// An input that a test did not give. It is a fault only for an expectation that needs it.
     Missing(String),
+}
+
+/// The order in which the terms of a range are combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Rising,
+    Falling,
+}
+
+impl Order {
+    pub fn of(self, range: RangeInclusive<i64>) -> impl Iterator<Item = i64> {
+        let ends = range.start() + range.end();
+        range.map(move |index| if self == Order::Rising { index } else { ends - index })
+    }
 }
 
 impl Form {

@@ -34,7 +34,7 @@ pub fn library_with<'a>(files: impl IntoIterator<Item = &'a Arc<ast::File>>) -> 
 fn library(is_sound: bool) -> Outcome<Library> {
     let mut library = Library::default();
     for (path, bytes) in built_in_files() {
-        if path.starts_with("rules/") && path.ends_with(".avn") && !path.ends_with(TEST_FILE_END) {
+        if path.starts_with("rules/") && path.ends_with(".avn") {
             let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
             let source = Source::library(format!("builtin:{path}"), text);
             if is_sound { library.defer(&source) } else { library.add(&parse_file(&source)?)? }

@@ -9,6 +9,7 @@ mod library;
 mod load;
 mod options;
 pub mod setting;
+mod snapshots;
 pub mod specification;
 pub mod yaml;
 

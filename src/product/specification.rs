@@ -1,6 +1,7 @@
 //! The keys of `product.yaml`. Their comments are also the descriptions of the JSON Schema.
 
 use super::options::Options;
+use super::snapshots::Snapshots;
 use super::yaml::{Document, Rate, Several, Short, Written};
 use crate::data::{DateOrder, Decimal, Separator};
 use crate::syntax::diagnostic::{Diagnostic, error};
@@ -41,8 +42,10 @@ pub struct Specification {
     pub data: IndexMap<String, Several<DataFile>>,
     /// The curve and the scenarios.
     pub economy: EconomySpecification,
-    /// The cases that `avenant test` pins: for each name, the options of a run.
-    pub snapshots: IndexMap<String, Option<Options>>,
+    /// The cases that `avenant test` pins: for each name, the options of a run. With `none`, it pins none.
+    pub snapshots: Snapshots,
+    /// The studies that `avenant test` runs, with their assertions: for each file, the options of a run.
+    pub studies: IndexMap<String, Option<Options>>,
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

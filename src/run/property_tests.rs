@@ -72,7 +72,35 @@ impl Author {
                 self.formula(place, 3)
             );
         }
-        text + "}\n"
+        text + "}\n" + &self.parts()
+    }
+
+    /// Instances, states and blank cells on top of the definitions and, one time in three, an end to the rows.
+    fn parts(&mut self) -> String {
+        let place = Place { definition: DEFINITIONS, owner: 2, reader: 2, variables: 0, is_shifted: false };
+        let [first, second, rate] = [(); 3].map(|()| self.formula(place, 1));
+        let ends = ["step_number > count", "stock > 1.1", "well < 0.4", "previous(ill) > 0.2"];
+        let until = if self.below(3) == 0 { format!("until {}", self.pick(&ends)) } else { String::new() };
+        let longest = self.pick(&["", "up to 0 months", "up to 6 months"]);
+        format!(
+            "rule ledger for any entity {{
+  needs entry: number
+  column spare: number optional
+  kept = previous(kept) / 2 + entry + (if is_given(spare) then spare else 1)  initially 0
+}}
+amendment parts for policy {{
+  use ledger as one {{ entry = {first} }}
+  use ledger as other {{ entry = one.kept - ({second}) }}
+  states {{ well initially amount, ill by duration {longest}, gone }}
+  from well to gone at 20% per year, then to ill at min(abs({rate}), 0.6), and to gone as left at 0.1
+  from ill to well at duration / 3 years
+  {until}
+  va = sum(ill * duration / 1 year where duration < 9 months) + gone
+  vb = other.kept + next(vb) / 2  finally 2
+  fund.vc = sum(policy.va) + sum(policy.vb) + count(policy)
+}}
+"
+        )
     }
 
     fn name(&mut self, place: Place, among: usize) -> String {
@@ -190,8 +218,11 @@ impl Author {
     }
 
     fn rows(&mut self, count: usize, funds: usize) -> String {
-        let row = |id| format!("r{id},r{},{},{}\n", self.below(funds), self.below(200) as f64 / 100.0, self.below(4));
-        format!("id,fund,amount,count\n{}", (0..count).map(row).collect::<String>())
+        let row = |id| {
+            let (fund, amount) = (self.below(funds), self.below(200) as f64 / 100.0);
+            format!("r{id},r{fund},{amount},{},{}\n", self.below(4), self.pick(&["", "0.5"]))
+        };
+        format!("id,fund,amount,count,one_spare\n{}", (0..count).map(row).collect::<String>())
     }
 }
 
@@ -270,6 +301,7 @@ fn evaluated(evaluator: &mut Evaluator, request: &Request) -> Vec<f64> {
 fn the_two_evaluators_agree() {
     let cases = std::env::var("AVENANT_CASES").map_or(250, |count| count.parse().unwrap());
     let (mut programs, mut splits, mut finite, mut faulty) = (0, 0, 0, 0);
+    let mut with_ends = 0;
     let (mut codes, mut shared_loops) = (std::collections::BTreeSet::new(), 0);
     for seed in 0..cases {
         let mut author = author(seed);
@@ -313,6 +345,7 @@ fn the_two_evaluators_agree() {
             }
         }
         programs += 1;
+        with_ends += u64::from(model.endings.iter().any(Option::is_some));
         let program = plan.assemble(model, &projection.inputs.counts(), true);
         splits += u64::from(program.split.is_some());
         let is_shared =
@@ -320,6 +353,7 @@ fn the_two_evaluators_agree() {
         shared_loops += program.calls.iter().filter(is_shared).count();
         codes.extend(program.instructions.iter().map(|instruction| instruction.code as u8));
     }
+    assert!(with_ends > cases / 20, "only {with_ends} programs end their rows");
     assert!(shared_loops > 0, "no loop is shared among rows");
     assert_eq!(Vec::from_iter(codes), Vec::from_iter(0..=Code::Call as u8), "some codes are not tested");
     let reach = format!("{programs} programs, {splits} split, {finite} sound and {faulty} faulty values");

@@ -11,10 +11,12 @@ pub mod script;
 mod subset;
 pub mod summary;
 pub mod sweep;
+mod tested;
 
 pub use attribution::Attribution;
 pub use document::Document;
 pub use summary::Summary;
+pub use tested::Scripts;
 
 use crate::product::{Options, Product};
 use crate::projection::Projection;

@@ -311,6 +311,9 @@ pub struct Test {
     pub length: Option<Expression>,
     pub step: Option<Name>,
     pub date: Option<f64>,
+    pub scenarios: Option<usize>,
+    /// Whether it expects the figures of the solvency study.
+    pub is_under_solvency: bool,
     pub rows: Vec<TestRow>,
     pub givens: Vec<Statement>,
     pub expectations: Vec<Expectation>,
@@ -336,8 +339,31 @@ pub struct Statement {
 #[derive(Debug)]
 pub struct Expectation {
     pub statement: Statement,
+    /// How the subject must compare with the value.
+    pub relation: Operator,
+    /// Whether the subject is what the test's amendments add to it.
+    pub is_change: bool,
     pub step: Option<Expression>,
-    pub tolerance: Option<f64>,
+    pub tolerance: Option<Tolerance>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tolerance {
+    Amount(f64),
+    StandardErrors(f64),
+}
+
+impl Operator {
+    /// The comparison that holds when its two sides change places.
+    pub fn mirrored(self) -> Operator {
+        match self {
+            Operator::Less => Operator::Greater,
+            Operator::LessOrEqual => Operator::GreaterOrEqual,
+            Operator::Greater => Operator::Less,
+            Operator::GreaterOrEqual => Operator::LessOrEqual,
+            other => other,
+        }
+    }
 }
 
 impl Path {

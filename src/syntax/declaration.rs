@@ -52,15 +52,14 @@ fn members(node: &Node) -> Built<Vec<Member>> {
     let span = node.span();
     let paths = || node.need(Rule::paths)?.each(Rule::path, path);
     Ok(match node.rule() {
-        Rule::uses => node.names().into_iter().map(Member::Use).collect(),
+        Rule::uses => node.need(Rule::paths)?.children().map(|name| Member::Use(name.as_name())).collect(),
         Rule::series => node.names().into_iter().map(|name| Member::Series(name, span.clone())).collect(),
         Rule::output => paths()?.into_iter().map(Member::Output).collect(),
         Rule::needs => {
             let unit = unit(&node.need(Rule::unit)?)?;
             paths()?.into_iter().map(|path| Member::Needs(path, unit.clone(), span.clone())).collect()
         }
-        Rule::column => paths()?.into_iter().map(|path| input(node, path)).collect::<Built<_>>()?,
-        Rule::param => vec![input(node, path(&node.need(Rule::path)?)?)?],
+        Rule::column | Rule::param => paths()?.into_iter().map(|path| input(node, path)).collect::<Built<_>>()?,
         Rule::table => vec![Member::Table(Arc::new(table(node)?))],
         Rule::function => vec![Member::Function(Arc::new(function(node)?))],
         Rule::result => vec![Member::Result(node.name()?, Arc::new(inner_expression(node)?), span)],

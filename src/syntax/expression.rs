@@ -65,23 +65,26 @@ fn chain(node: &Node) -> Built<Form> {
     let first = expression(&children.next().ok_or_else(|| node.incomplete())?)?;
     let mut rest = vec![];
     while let Some((operator, operand)) = children.next().zip(children.next()) {
-        let operator = match operator.text() {
-            "+" => Operator::Add,
-            "-" => Operator::Subtract,
-            "*" => Operator::Multiply,
-            "/" => Operator::Divide,
-            "<" => Operator::Less,
-            "<=" => Operator::LessOrEqual,
-            ">" => Operator::Greater,
-            ">=" => Operator::GreaterOrEqual,
-            "=" => Operator::Equal,
-            "<>" => Operator::NotEqual,
-            "and" => Operator::And,
-            _ => Operator::Or,
-        };
-        rest.push((operator, expression(&operand)?));
+        rest.push((self::operator(&operator), expression(&operand)?));
     }
     Ok(Form::Chain(Box::new(first), rest))
+}
+
+pub(super) fn operator(node: &Node) -> Operator {
+    match node.text() {
+        "+" => Operator::Add,
+        "-" => Operator::Subtract,
+        "*" => Operator::Multiply,
+        "/" => Operator::Divide,
+        "<" => Operator::Less,
+        "<=" => Operator::LessOrEqual,
+        ">" => Operator::Greater,
+        ">=" => Operator::GreaterOrEqual,
+        "=" => Operator::Equal,
+        "<>" => Operator::NotEqual,
+        "and" => Operator::And,
+        _ => Operator::Or,
+    }
 }
 
 /// Excel and mathematics read `-a ^ b` and `a ^ b ^ c` differently, so both need brackets.

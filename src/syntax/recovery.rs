@@ -117,6 +117,9 @@ fn habit(previous: &str, after: &str) -> Option<&'static str> {
         ',' if previous != "," && after_digit => "write a condition as `if a then b else c`, and decimals with a point",
         '0'..='9' if after_digit => "write thousands as `1000` or `1_000`",
         '0'..='9' if previous == "." => "write a zero before the point, as in `0.5`",
+        _ if after.starts_with("at step") || after.starts_with("within ") => {
+            "`at step` and then `within` end the line of `expect`, after any closing brace"
+        }
         _ if after.starts_with("if ") => "put brackets around an `if` that is part of a longer formula",
         _ if after.starts_with("per ") => {
             "`per year` and `per month` follow a number; to convert, write `x as per year`"
@@ -167,6 +170,9 @@ fn expectation(expected: &[Rule]) -> String {
         (has(&[date]) && !value, "a date, such as 2027-01-30"),
         (has(&[text]) && !value, "a text in double quotes"),
         (has(&[equals]), "`=`"),
+        (has(&[k_scenarios]), "`scenarios`"),
+        (has(&[k_solvency]), "`solvency`"),
+        (has(&[k_errors]), "`errors`"),
         (has(&[colon]), "`:`"),
         (has(&[open_brace]), "`{`"),
         (has(&[open_paren]) && !value, "`(`"),

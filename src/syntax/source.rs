@@ -26,6 +26,11 @@ impl Source {
         Arc::new(Source { name: format!("{} ({what}, written out)", self.name), text, in_library: self.in_library })
     }
 
+    /// Whether it is a file of the library's tests. Its rules are fixtures: a test may use them, and no hint offers them.
+    pub fn holds_fixtures(&self) -> bool {
+        self.in_library && self.name.ends_with("_tests.avn")
+    }
+
     /// Whether it comes with Avenant, as a rule of the library or as part of a product.
     pub fn is_built_in(&self) -> bool {
         self.in_library || self.name.starts_with("builtin:")

@@ -2,11 +2,15 @@
 
 mod block;
 mod coverage;
+mod judge;
+mod setup;
 mod snapshot;
+mod studies;
 mod suite;
 mod verdict;
 
-pub use block::recipe_of;
 pub use coverage::Coverage;
+pub use setup::recipe_of;
+pub use studies::Studies;
 pub use suite::Suite;
 pub use verdict::Verdict;

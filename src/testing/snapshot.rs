@@ -18,9 +18,7 @@ const MOST_DATES: usize = 8;
 const MOST_LINES_SHOWN: usize = 40;
 
 pub fn run_all(product: &Product, filter: &str) -> Vec<Verdict> {
-    let stated =
-        product.parts.last().map(|part| part.specification.snapshots.clone()).filter(|cases| !cases.is_empty());
-    let cases = stated.unwrap_or_else(|| IndexMap::from([("base".to_owned(), None)]));
+    let cases = product.parts.last().map(|part| part.specification.snapshots.cases()).unwrap_or_default();
     let folder = product.location().folder();
     let prefix = if product.location().file_name() == crate::product::PRODUCT_FILE {
         String::new()

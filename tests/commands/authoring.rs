@@ -130,3 +130,42 @@ fn the_textmate_grammar_knows_every_keyword() {
         assert!(patterns.split(['|', '(', ')']).any(|word| word == keyword), "{keyword}");
     }
 }
+
+#[test]
+fn a_new_product_is_by_default_the_smallest_contract() {
+    let folder = Folder::new();
+    folder.succeed("new mine");
+    assert!(folder.succeed("test mine").contains("2 passed, 0 failed"));
+    assert!(folder.read("mine/contract.avn").lines().count() < 20);
+}
+
+#[test]
+fn a_syntax_error_fails_its_own_file_alone() {
+    for product in [None, Some("extends: one-year")] {
+        let folder = Folder::new();
+        folder
+            .write("p/bad.avn", "rule bad { a = }")
+            .write("p/good.avn", "test \"good\" of projection { expect 1 < 2 }");
+        if let Some(product) = product {
+            folder.write("p/product.yaml", product);
+        }
+        let report = folder.fail("test p");
+        assert!(report.contains("bad.avn:1") && report.contains("1 passed, 1 failed"), "{report}");
+    }
+}
+
+#[test]
+fn a_test_fails_on_a_standard_error_a_solvency_figure_and_a_study() {
+    let folder = Folder::new();
+    let product = "{extends: euro-savings, horizon: 5 years, snapshots: none, studies: {false.rhai: {scenarios: 0}}}";
+    folder.write("p/product.yaml", product).write("p/false.rhai", "assert(product().run().pvfp < -1e12, \"ruin\");");
+    folder.write(
+        "p/tests.avn",
+        "test \"far\" in 40 scenarios { expect leakage = 1 within 4 standard errors }
+         test \"shift\" with parallel_shift in 0 scenarios under solvency { expect change in scr = 0, sccr > 0 }",
+    );
+    let report = folder.fail("test p");
+    for text in ["standard errors", "the change in `scr` is", "did you mean `scr`?", "ruin", "0 passed, 3 failed"] {
+        assert!(report.contains(text), "no `{text}` in\n{report}");
+    }
+}

@@ -142,3 +142,28 @@ fn a_product_follows_its_file_and_sees_rule_files_that_are_not_saved() {
     assert_eq!(of_fee, json!([]));
     editor.exit();
 }
+
+#[test]
+fn an_editor_follows_instances_and_moves() {
+    let text = "rule person for any entity {
+  /// Each has its own.
+  param risk = 1% per year
+}
+rule couple for policy {
+  use person as wife
+  states { married initially 1, widowed }
+  from married to widowed at wife.risk
+  lost = married_to_widowed
+}
+";
+    let folder = Folder::new();
+    let mut editor = Editor::start(&folder.write("couple.avn", text).path("couple.avn"));
+    assert_eq!(editor.type_in("textDocument/didOpen", text), json!([]));
+    let hover = editor.at("textDocument/hover", 7, 36)["contents"]["value"].to_string();
+    assert!(hover.contains("`policy.wife.risk`: per year") && hover.contains("Each has its own."), "{hover}");
+    assert_eq!(editor.at("textDocument/definition", 7, 36)["range"]["start"], json!({"line": 2, "character": 8}));
+    assert_eq!(editor.at("textDocument/definition", 8, 12)["range"]["start"]["line"], 7);
+    let offered = editor.at("textDocument/completion", 7, 34);
+    assert_eq!(Vec::from_iter(offered.as_array().unwrap().iter().map(|item| &item["label"])), ["risk"]);
+    editor.exit();
+}

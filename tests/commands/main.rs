@@ -14,6 +14,7 @@ mod library;
 #[cfg(unix)]
 mod limits;
 mod outputs;
+mod parts;
 mod reading;
 mod releases;
 mod running;

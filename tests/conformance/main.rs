@@ -6,6 +6,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod curves;
+mod frlib;
 mod pages;
 mod peers;
 mod published_data;

@@ -3,7 +3,7 @@
 use super::{Checker, Scope, Typed};
 use crate::model::item::Cohorts;
 use crate::model::operation::Binary;
-use crate::model::term::{Form, TermId, VariableId};
+use crate::model::term::{Form, Order, TermId, VariableId};
 use crate::model::unit::Type;
 use crate::model::{EntityId, ROOT};
 use crate::syntax::ast::{self, Binding, Call, Expression, Operator};
@@ -171,7 +171,11 @@ impl Checker<'_> {
             }
             Over::Range { variable, low, high, ref part } => {
                 let term = masked(self, part);
-                self.push(Form::Range { operation, variable, low, high, term }, self.type_at(term), span)
+                self.push(
+                    Form::Range { operation, variable, low, high, term, order: Order::Rising },
+                    self.type_at(term),
+                    span,
+                )
             }
             Over::Values(ref parts) => {
                 let identity = self.constant(operation.identity(), Type::Zero, span);

@@ -33,8 +33,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The variable of a sum over durations, its bounds, and the scope of its terms. It starts from the longest, as the
-    /// state's own total does.
+    /// The variable of a sum over durations, its bounds, and the scope of its terms.
     pub(super) fn durations(
         &mut self,
         cohorts: &Cohorts,
@@ -43,8 +42,7 @@ impl<'a> Checker<'a> {
     ) -> Result<(usize, [TermId; 2], Scope), Diagnostic> {
         self.type_of(cohorts.last);
         let last = self.push(Form::Reference(cohorts.last, vec![]), Type::NUMBER, span);
-        let (variable, rank) = self.variable(Type::NUMBER, span);
-        let index = self.operator(Operator::Subtract, last, rank, span)?;
+        let (variable, index) = self.variable(Type::NUMBER, span);
         let step = self.prelude("step", span)?;
         let duration = self.operator(Operator::Multiply, index, step, span)?;
         let first = self.constant(0.0, Type::NUMBER, span);

@@ -74,6 +74,10 @@ impl Checker<'_> {
             ast::Form::If(branches, otherwise) => {
                 self.conditional(branches, otherwise, scope, span, Self::expression)?
             }
+            // `until` asks this of its condition, with no `as` in the text.
+            ast::Form::As(operand, unit) if unit.span == operand.span && self.unit(unit) == Type::Boolean => {
+                self.expect(operand, scope, &Type::Boolean, "a condition")
+            }
             ast::Form::As(operand, unit) => {
                 let (operand, wanted) = (self.expression(operand, scope), self.unit(unit));
                 self.convert(operand, &wanted, span)?

@@ -1,0 +1,5 @@
+{rules: [couple], amendments: [shock], valuation_date: 2025-12-31, horizon: 1 year, files: [couple.avn]}
+#--- couple.avn
+rule person for any entity { risk = 1% }
+rule couple for policy { use person  use person as wife }
+amendment shock for policy { adjust risk = original * 2 }
