@@ -2,7 +2,9 @@
 //! policy's columns, and the spouse reads the policy's values. This module refuses the cases in which the writer
 //! plainly meant it to be computed again for the spouse, and warns of those in which that is likely.
 
-use super::{EntityId, Kind, Library, Model};
+use super::entities::EntityId;
+use super::library::Library;
+use super::typed::{Borrowing, Kind, Model};
 use crate::syntax::ast::{Member, Name};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
 use crate::syntax::source::Span;
@@ -15,17 +17,6 @@ pub(super) struct Borrowed {
     pub entity: EntityId,
     /// Whether the user declared the entity.
     pub is_own_entity: bool,
-}
-
-/// A rule of an ancestor whose values the rows of `entity` read as if they were their own.
-pub struct Borrowing {
-    pub entity: EntityId,
-    /// The columns that the rule reads in the ancestor's file.
-    pub columns: Vec<String>,
-    rule: Name,
-    is_built_in: bool,
-    read: Span,
-    owner: EntityId,
 }
 
 pub(super) fn check(borrowed: &[Borrowed], library: &Library, model: &mut Model) -> Outcome<()> {

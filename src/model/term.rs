@@ -1,12 +1,13 @@
 //! Typed expressions. They live in one list in the model, and refer to each other by position.
 
+use super::entities::EntityId;
 use super::operation::{Binary, Unary};
 use super::unit::{MONTHS, Type};
-use super::{DefinitionId, EntityId};
 use crate::syntax::source::Span;
 use smallvec::{SmallVec, smallvec};
 use std::ops::RangeInclusive;
 
+pub type DefinitionId = usize;
 pub type TermId = usize;
 /// A few terms, which usually need no allocation.
 pub type Terms = SmallVec<[TermId; 4]>;

@@ -1,9 +1,9 @@
 //! Builds rules, amendments and their members from the grammar's output.
 
 use super::ast::*;
-use super::diagnostic::{Faults, Outcome, Severity};
+use super::diagnostic::{Faults, Outcome};
 use super::expression::{binding, expression, inner_expression, path, unit};
-use super::parser::{Built, Node, Rule};
+use super::node::{Built, Node, Rule, severity};
 use super::{states, test_block};
 use std::sync::Arc;
 
@@ -105,10 +105,6 @@ fn instance(node: &Node) -> Built<Instance> {
         amendments: node.find(Rule::with_clause).map_or_else(Vec::new, |clause| clause.names()),
         values: node.optional(Rule::bound_values, |values| values.each(Rule::bound_value, change))?.unwrap_or_default(),
     })
-}
-
-pub(super) fn severity(node: &Node) -> Severity {
-    if node.has(Rule::k_warning) { Severity::Warning } else { Severity::Error }
 }
 
 fn input(node: &Node, path: Path) -> Built<Member> {

@@ -2,8 +2,8 @@
 
 use super::ast::{Binding, Call, Expression, Form, Name, Operator, Path, Period, Quantity, UnitName};
 use super::diagnostic::error;
-use super::parser::{Built, Node, Rule};
-use super::with_stack;
+use super::node::{Built, Node, Rule};
+use super::stack::with_stack;
 
 pub(super) fn expression(node: &Node) -> Built<Expression> {
     // Most levels of precedence hold a single child.

@@ -1,7 +1,7 @@
 //! The formatter. It settles indentation, spacing and blank lines, and keeps the author's line breaks and comments.
 
 use super::diagnostic::Outcome;
-use super::parse_file;
+use super::parser::parse_file;
 use super::recovery::starts_statement;
 use super::source::{Source, split_comment};
 use std::sync::Arc;

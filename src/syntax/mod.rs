@@ -6,16 +6,14 @@ mod declaration;
 pub mod diagnostic;
 mod expression;
 pub mod format;
+mod node;
 mod parser;
 mod recovery;
 pub mod source;
+mod stack;
 mod states;
 mod test_block;
 
 pub use expression::shifted_decimal;
 pub use parser::{parse_declarations, parse_expression, parse_file};
-
-/// Runs a recursive step, growing the stack first if it is nearly used up.
-pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 * 1024, 8 * 1024 * 1024, step)
-}
+pub use stack::with_stack;

@@ -2,7 +2,7 @@
 //! and the text parsed again, until all its errors are known.
 
 use super::diagnostic::{Diagnostic, error, joined, nearest};
-use super::parser::{Grammar, Rule, too_deep};
+use super::node::{Grammar, Rule, too_deep};
 use super::source::{Source, Span, split_comment};
 use pest::Parser as _;
 use pest::error::{ErrorVariant, InputLocation};

@@ -2,7 +2,7 @@
 
 use super::ast::{Move, Moves, State};
 use super::expression::{expression, inner_expression};
-use super::parser::{Built, Node, Rule};
+use super::node::{Built, Node, Rule};
 
 pub(super) fn state(node: &Node) -> Built<State> {
     let by_duration = node.find(Rule::by_duration);

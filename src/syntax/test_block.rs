@@ -1,10 +1,9 @@
 //! Builds `test` blocks from the grammar's output.
 
 use super::ast::{Expectation, Expression, Form, Operator, Statement, Test, TestRow, Tolerance};
-use super::declaration::severity;
 use super::diagnostic::error;
 use super::expression::{date, expression, inner_expression, operator, quantity};
-use super::parser::{Built, Node, Rule};
+use super::node::{Built, Node, Rule, severity};
 
 pub(super) fn test(node: &Node) -> Built<Test> {
     let names = |rule| node.find(rule).map_or_else(Vec::new, |clause| clause.names());

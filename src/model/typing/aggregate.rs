@@ -1,6 +1,6 @@
 //! Sums and their kin, over rows, over a range or over an enumeration; and `solve`.
 
-use super::{Checker, Scope, Typed};
+use super::checker::{Checker, Scope, Typed};
 use crate::model::item::Cohorts;
 use crate::model::operation::Binary;
 use crate::model::term::{Form, Order, TermId, VariableId};

@@ -1,6 +1,6 @@
 //! Operators, the rules of units, and the repairs offered when units disagree.
 
-use super::{Checker, Scope, Typed};
+use super::checker::{Checker, Scope, Typed};
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{MONTHS, NUMBER, Type, Unit, YEARS};

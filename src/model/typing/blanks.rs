@@ -1,6 +1,6 @@
 //! Columns whose cells may be blank, and parameters that may have no value.
 
-use super::{Checker, Scope, Typed};
+use super::checker::{Checker, Scope, Typed};
 use crate::model::item::Declared;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::Type;

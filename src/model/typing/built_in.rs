@@ -1,8 +1,8 @@
 //! Calls: the functions built into the language, and the way to those written in it.
 
+use super::checker::{Checker, Local, Scope, Typed};
 use super::expression::check_count;
 use super::names::free_item;
-use super::{Checker, Local, Scope, Typed};
 use crate::model::item::Declared;
 use crate::model::operation::{Binary, Unary};
 use crate::model::term::{Form, TermId};

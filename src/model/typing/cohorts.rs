@@ -1,6 +1,6 @@
 //! The rates of moves between states, and sums over the durations of a state.
 
-use super::{Checker, Scope, Typed};
+use super::checker::{Checker, Scope, Typed};
 use crate::model::Kind;
 use crate::model::item::Cohorts;
 use crate::model::operation::Binary;

@@ -1,8 +1,8 @@
 //! Types one named item: its declaration, then each layer that changes it. Functions and tables go the same way,
 //! once for each use.
 
+use super::checker::{Checker, Local, Scope, Typed};
 use super::names::choice;
-use super::{Checker, Local, Scope, Typed};
 use crate::model::item::{Declared, Item, Layer};
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};

@@ -1,7 +1,7 @@
 //! Types each form of expression.
 
+use super::checker::{Checker, Local, Scope, Typed};
 use super::names::choice;
-use super::{Checker, Local, Scope, Typed};
 use crate::model::item::Declared;
 use crate::model::operation::Binary;
 use crate::model::term::{Form, TermId};

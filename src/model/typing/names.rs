@@ -1,6 +1,6 @@
 //! What a name, a unit name or an index range stands for.
 
-use super::{Checker, Local, Scope, Typed};
+use super::checker::{Checker, Local, Scope, Typed};
 use crate::model::item::{Declared, Item};
 use crate::model::site::Site;
 use crate::model::term::Form;

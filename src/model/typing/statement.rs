@@ -1,7 +1,7 @@
 //! Types what rules state without naming it: needs, checks, limits and outputs; and a test's expectations.
 
+use super::checker::{Checker, Local, Scope};
 use super::names::free_item;
-use super::{Checker, Local, Scope};
 use crate::model::compose::Stated;
 use crate::model::item::Declared;
 use crate::model::recipe::Probe;

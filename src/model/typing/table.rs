@@ -1,6 +1,6 @@
 //! Tables, script functions, and the fields that data files must supply.
 
-use super::{Checker, Local, Scope};
+use super::checker::{Checker, Local, Scope};
 use crate::model::item::Item;
 use crate::model::term::{Form, TermId};
 use crate::model::unit::Type;
