@@ -17,7 +17,7 @@ local highlighting = [=[
   syntax keyword avenantStatement set replace adjust given expect states until
   syntax keyword avenantKeyword if then else and or not in as where from for after initially finally otherwise between
   syntax keyword avenantKeyword at least most banded interpolated extended error warning of with over by on within
-  syntax keyword avenantKeyword to up keeping optional under
+  syntax keyword avenantKeyword to up keeping optional under any change errors standard scenarios solvency
   syntax keyword avenantConstant true false original
   syntax keyword avenantClock step step_number elapsed deflator
   syntax keyword avenantUnit money number boolean text date EUR per year years month months

@@ -72,7 +72,7 @@ impl Author {
                 self.formula(place, 3)
             );
         }
-        text + "}\n" + &self.parts()
+        format!("{text}}}\n{}", self.parts())
     }
 
     /// Instances, states and blank cells on top of the definitions and, one time in three, an end to the rows.

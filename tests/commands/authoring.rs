@@ -67,14 +67,14 @@ fn an_explanation_has_the_bits_of_the_run_in_a_shared_fund() {
 fn an_explanation_shows_branches_limits_cells_citations_and_amendments() {
     let folder = Folder::new();
     let account = folder.succeed("explain one-year minimum_participation --with partial_guarantee,a132_11_amended --set financial_yield=-1% --depth 6");
-    let deaths = folder.succeed("explain euro-savings death_rate --row P001");
+    let deaths = folder.succeed("explain euro-savings death_rate --row P001 --depth 4");
     let texts = [
         "replaced by the amendment debit_imputation",
         "(Code des assurances, A132-11 to A132-15)",
         "in max, `account_balance` (-0.76 EUR) binds",
     ];
     texts.iter().for_each(|text| assert!(account.contains(text), "{text}\n{account}"));
-    assert!(deaths.contains("` is false, so it takes `listed_death_rate`"), "{deaths}");
+    assert!(deaths.contains("` is false, so it takes `improved_death_rate(listed_death_rate)`"), "{deaths}");
     assert!(deaths.contains("reads the cell of `mortality` at sex "), "{deaths}");
 }
 
