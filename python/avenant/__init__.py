@@ -1,6 +1,6 @@
 """Life insurance contracts and French insurance law as readable rules, projected over policies and scenarios."""
 
-from ._command import AvenantError, AvenantWarning
+from ._faults import AvenantError, AvenantWarning, Fault
 from ._native import VERSION as __version__
 from ._product import Product, compare, explain, load, run, solvency, study
 from ._results import Comparison, Explanation, Run, Study
@@ -10,6 +10,7 @@ __all__ = [
     "AvenantWarning",
     "Comparison",
     "Explanation",
+    "Fault",
     "Product",
     "Run",
     "Study",

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 
-from distributed import Client, wait
+from distributed import Client
 
 from . import _native
+
+_SECONDS_BETWEEN_LOOKS = 0.005
 
 
 def spread_over(
@@ -23,12 +24,11 @@ def spread_over(
         sent = client.submit(bytes, files)
         kept[:] = [sent]
         futures = [client.submit(_fulfil, order, sent, number, count, pure=False) for number in range(1, count + 1)]
+        # Dask's own `wait` would ask the default client, which this one may not be.
         while not all(future.done() for future in futures):
-            if stopped.is_set():
+            if stopped.wait(_SECONDS_BETWEEN_LOOKS):
                 client.cancel(futures)
                 raise InterruptedError
-            with suppress(TimeoutError):
-                wait(futures, timeout=0.1)
         return list(client.gather(futures))
 
     return run

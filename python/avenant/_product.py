@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-from ._command import FilePath, Names, Options, execute, flags, names, scratch
-from ._results import Comparison, Explanation, Run, Study, figures
+from ._call import Fields, Work, execute
+from ._options import FilePath, Names, Options, merged, names, split_names, whole
+from ._results import Comparison, Explanation, Run, Study
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -25,24 +25,8 @@ class Product:
         self, *, by_row: bool = False, outputs: Names = (), report: FilePath | None = None, **options: Unpack[Options]
     ) -> Run:
         """`outputs` names values to give by date besides the product's own and, with `by_row`, by row and date."""
-        import pyarrow.parquet
-
-        with scratch() as folder:
-            wanted = flags(out=folder, format="parquet", by_row=by_row, report=report) + _each("output", outputs)
-            printed = self._execute(["run", self.name, *wanted], options)
-            tables = {
-                file.stem.removeprefix("by_"): pyarrow.parquet.read_table(file).to_pandas(date_as_object=False)
-                for file in sorted(folder.glob("*.parquet"))
-            }
-        by_date, central = (tables.pop(name).set_index("step") for name in ("date", "date_central"))
-        by_scenario = tables.pop("scenario").set_index("scenario")
-        rows = {name: table.set_index("id") for name, table in tables.items() if not name.endswith("_and_date")}
-        dated = {
-            name.removesuffix("_and_date"): table.set_index(["id", "step"])
-            for name, table in tables.items()
-            if name not in rows
-        }
-        return Run(figures(printed["results"]), by_date, central, by_scenario, rows, dated, printed["manifest"])
+        wanted = split_names(outputs)
+        return Run._read(self._execute(options, lambda call, request: call.run(request, bool(by_row), wanted, report)))
 
     def compare(
         self,
@@ -55,17 +39,16 @@ class Product:
         **options: Unpack[Options],
     ) -> Comparison:
         """Each change is an amendment, a file or `NAME=VALUE`; `"a,b"` applies both."""
-        wanted = _each("change", changes) + _each("by", by) + flags(result=result, solvency=solvency, report=report)
-        return Comparison._read(self._execute(["compare", self.name, *wanted], options))
+        measured = {"changes": names(changes), "by": names(by), "result": result, "solvency": bool(solvency)}
+        return Comparison._read(self._execute(options, lambda call, request: call.compare(request, measured, report)))
 
     def solvency(self, *, report: FilePath | None = None, **options: Unpack[Options]) -> Study:
         """The standard formula of Solvency II."""
-        return Study._read(self._execute(["solvency", self.name, *flags(report=report)], options))
+        return Study._read(self._execute(options, lambda call, request: call.study(request, None, report)))
 
     def study(self, script: FilePath, *, report: FilePath | None = None, **options: Unpack[Options]) -> Study:
         """Runs a Rhai script whose `product()` is this product."""
-        wanted = flags(product=self.name, report=report)
-        return Study._read(self._execute(["study", os.fspath(script), *wanted], options))
+        return Study._read(self._execute(options, lambda call, request: call.study(request, script, report)))
 
     def explain(
         self,
@@ -77,27 +60,23 @@ class Product:
         depth: int | None = None,
         **options: Unpack[Options],
     ) -> Explanation:
-        wanted = flags(row=row, scenario=scenario, step=step, depth=depth)
-        return Explanation._read(self._execute(["explain", self.name, name, *wanted], options))
+        asked = {
+            "name": name,
+            "row": None if row is None else str(row),
+            "scenario": whole("scenario", scenario),
+            "step": whole("step", step),
+            "depth": whole("depth", depth),
+        }
+        return Explanation._read(self._execute(options, lambda call, request: call.explain(request, asked)))
 
-    def _execute(self, command: list[str], options: Options) -> Any:
-        own, added = cast(dict[str, Any], self.options), cast(dict[str, Any], options)
-        merged = own | added | {"amendments": names(own.get("amendments", ())) + names(added.get("amendments", ()))}
-        for key in {"parameters", "data"} & own.keys() & added.keys():
-            if not (isinstance(own[key], Mapping) and isinstance(added[key], Mapping)):
-                raise TypeError(f"`{key}` is given twice, and a folder cannot be combined: name each file")
-            merged[key] = {**own[key], **added[key]}
-        return execute(command, cast(Options, merged))
-
-
-def _each(flag: str, values: Names) -> list[str]:
-    return [f"--{flag}={value}" for value in names(values)]
+    def _execute(self, options: Options, work: Work) -> Fields:
+        return execute(self.name, merged(self.options, options), work)
 
 
 def load(product: FilePath, **options: Unpack[Options]) -> Product:
     """Checks a folder, a YAML file or a built-in product. Its files are read again at each run."""
     loaded = Product(os.fspath(product), options)
-    loaded._execute(["check", loaded.name], {})
+    loaded._execute({}, lambda call, request: call.check(request))
     return loaded
 
 

@@ -1,13 +1,15 @@
-"""What the commands give back, as data frames."""
+"""What the calls give back, as data frames."""
 
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 
 def frame(rows: list[Any], columns: list[str]) -> DataFrame:
@@ -41,8 +43,24 @@ class _Shown:
         )
 
 
+class _WithResults(_Shown):
+    """Its results can be read, looked for and listed by name."""
+
+    if TYPE_CHECKING:
+        results: DataFrame
+
+    def __getitem__(self, result: str) -> float:
+        return float(self.results["value"][result])
+
+    def __contains__(self, result: object) -> bool:
+        return result in self.results.index
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results.index)
+
+
 @dataclass(repr=False, eq=False)
-class Run(_Shown):
+class Run(_WithResults):
     """`run["pvfp"]` is the value of a result."""
 
     results: DataFrame
@@ -50,13 +68,36 @@ class Run(_Shown):
     by_date: DataFrame
     by_date_central: DataFrame
     by_scenario: DataFrame
+    """`central` as row 0, then `scenarios`. The central path counts in no mean."""
     by_row: dict[str, DataFrame]
     """By entity, with `by_row=True`."""
     by_row_and_date: dict[str, DataFrame]
     manifest: dict[str, Any]
 
-    def __getitem__(self, result: str) -> float:
-        return float(self.results["value"][result])
+    @classmethod
+    def _read(cls, answer: dict[str, Any]) -> Run:
+        from ._tables import to_frame
+
+        printed, tables = json.loads(answer["json"]), answer["tables"]
+        return cls(
+            results=figures(printed["results"]),
+            by_date=to_frame(tables["by_date"], ["step"]),
+            by_date_central=to_frame(tables["by_date_central"], ["step"]),
+            by_scenario=to_frame(tables["by_scenario"], ["scenario"]),
+            by_row={entity: to_frame(table, ["id"]) for entity, table in tables["by_row"]},
+            by_row_and_date={entity: to_frame(table, ["id", "step"]) for entity, table in tables["by_row_and_date"]},
+            manifest=printed["manifest"],
+        )
+
+    @property
+    def scenarios(self) -> DataFrame:
+        """Each result in each scenario, from 1, without the central path."""
+        return self.by_scenario.iloc[1:]
+
+    @property
+    def central(self) -> Series[float]:
+        """Each result on the central path."""
+        return self.by_scenario.iloc[0]
 
     def _tables(self) -> dict[str, DataFrame]:
         return {f"{self.manifest['product']}, {self.manifest['scenarios']} scenarios": self.results}
@@ -71,7 +112,8 @@ class Comparison(_Shown):
     """All that `compare --json` prints: attribution, groups, changed definitions and the manifest."""
 
     @classmethod
-    def _read(cls, printed: dict[str, Any]) -> Comparison:
+    def _read(cls, answer: dict[str, Any]) -> Comparison:
+        printed = json.loads(answer["json"])
         rows = [
             (change["name"], name, printed["base"][name]["value"], change["results"][name]["value"], *figure.values())
             for change in printed["changes"]
@@ -85,7 +127,7 @@ class Comparison(_Shown):
 
 
 @dataclass(repr=False, eq=False)
-class Study(_Shown):
+class Study(_WithResults):
     """`study["scr"]` is the value of a result."""
 
     title: str
@@ -93,19 +135,19 @@ class Study(_Shown):
     tables: dict[str, DataFrame]
     """By title. Their standard errors are in `details`."""
     details: dict[str, Any]
+    saved: dict[str, str] = field(default_factory=dict)
+    """The text of each CSV file that the script saves, by name."""
 
     @classmethod
-    def _read(cls, printed: dict[str, Any]) -> Study:
+    def _read(cls, answer: dict[str, Any]) -> Study:
+        printed = json.loads(answer["json"])
         tables: dict[str, DataFrame] = {}
         for table in (block["content"] for block in printed["blocks"] if block["kind"] == "table"):
             rows = [[cell["value"] if isinstance(cell, dict) else cell for cell in row] for row in table["rows"]]
             title = table["title"] if table["title"] not in tables else f"{table['title']} ({len(tables) + 1})"
             width = len(table["columns"])
             tables[title] = frame([row + [None] * (width - len(row)) for row in rows], table["columns"])
-        return cls(printed["title"], figures(printed["results"]), tables, printed)
-
-    def __getitem__(self, result: str) -> float:
-        return float(self.results["value"][result])
+        return cls(printed["title"], figures(printed["results"]), tables, printed, dict(answer["saved"]))
 
     def _tables(self) -> dict[str, DataFrame]:
         return {self.title: self.results, **self.tables}
@@ -124,9 +166,13 @@ class Explanation:
     parts: list[Explanation]
 
     @classmethod
-    def _read(cls, node: dict[str, Any]) -> Explanation:
+    def _read(cls, answer: dict[str, Any]) -> Explanation:
+        return cls._of_node(json.loads(answer["json"]))
+
+    @classmethod
+    def _of_node(cls, node: dict[str, Any]) -> Explanation:
         place, formula, notes = node.get("place", ""), node.get("formula", ""), node.get("notes", [])
-        parts = [cls._read(part) for part in node.get("parts", [])]
+        parts = [cls._of_node(part) for part in node.get("parts", [])]
         return cls(node["name"], node["value"], node["shown"], place, formula, notes, parts)
 
     def to_frame(self) -> DataFrame:

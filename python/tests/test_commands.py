@@ -31,7 +31,7 @@ def test_the_command_is_installed_and_agrees(tmp_path):
     printed = json.loads(command("run", "euro-savings", "--json", folder=tmp_path).stdout)
     run = avenant.run("euro-savings")
     assert run.results.loc["pvfp"].to_dict() == printed["results"]["pvfp"]
-    assert run.by_scenario["pvfp"][1:].mean() == pytest.approx(run["pvfp"], rel=1e-12)
+    assert run.scenarios["pvfp"].mean() == pytest.approx(run["pvfp"], rel=1e-12)
     assert run.by_date["date"][1] == pandas.Timestamp("2026-12-31")
     assert [command(*words).returncode for words in (["run", "nothing"], ["walk"])] == [1, 2]
 
@@ -59,7 +59,7 @@ def test_dates_and_curves_in_memory():
 def test_a_fault_is_an_exception_that_names_the_cell():
     frame = pandas.read_csv(POLICIES)
     frame.loc[2, "charge_rate"] = None
-    with pytest.raises(avenant.AvenantError, match=r"error: policy.parquet.*row 3.*`charge_rate`: the cell is empty"):
+    with pytest.raises(avenant.AvenantError, match=r"error: policy.*row 3.*`charge_rate`: the cell is empty"):
         avenant.load("euro-savings", data={"policy": frame})
     with pytest.raises(avenant.AvenantError, match="profit_share"):
         avenant.run("one-year", parameters={"profit_shar": 0.9})

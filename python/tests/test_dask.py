@@ -17,7 +17,7 @@ PRODUCTS = Path(__file__).parents[2] / "products"
 @pytest.fixture(scope="module")
 def client():
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+    with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as client:
         yield client
 
 

@@ -104,7 +104,9 @@ impl Book {
             Some(vec![0; records.rows.len()])
         };
         let mut positions: Vec<u32> = (0..records.rows.len() as u32).collect();
-        parents.iter().for_each(|parents| positions.sort_by_key(|position| parents[*position as usize]));
+        if let Some(parents) = &parents {
+            positions.sort_by_key(|position| parents[*position as usize]);
+        }
         let (mut totals, mut amounts) = (vec![], vec![]);
         for (id, column) in model.columns.iter().enumerate().filter(|(_, column)| column.entity == entity) {
             if self.by_row.contains_key(&model.entities.qualified(entity, &column.field.name)) {
@@ -130,9 +132,9 @@ impl Book {
             let is_named =
                 ids.as_ref().is_some_and(|ids| has_ids && ids[ids.len() - 1].contains(|c: char| c.is_ascii_digit()));
             if is_named || records.rows.len() < 4 {
-                self.warnings.push(warning(message).hint(hint))
+                self.warnings.push(warning(message).in_data(sheet.data_place(*last)).hint(hint))
             } else {
-                faults.push(error(message).hint(hint))
+                faults.push(error(message).in_data(sheet.data_place(*last)).hint(hint))
             }
         }
         self.warnings.extend(source.warnings(product, &records));

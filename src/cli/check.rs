@@ -2,15 +2,16 @@
 
 use super::common::Common;
 use super::console;
+use crate::api::RuleFile;
 use crate::compile::Plan;
 use crate::data::Location;
-use crate::inspect;
+use crate::inspect::Inspection;
 use crate::product::{Files, Product};
 use crate::projection::Projection;
 use crate::report::{json, number, terminal};
-use crate::run::{Detail, Work, check_inputs};
+use crate::run::{Detail, Work};
 use crate::study::document::{Number, Style};
-use crate::syntax::diagnostic::{Faults, Outcome, Severity, counted};
+use crate::syntax::diagnostic::{Faults, Outcome, counted};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -45,14 +46,15 @@ impl Arguments {
         if location.has_extension(&["avn"]) {
             return self.rule_file(&location);
         }
-        let (product, projection) = self.common.prepare(&self.product)?;
-        let detail = Detail::default();
-        let Work { plan, mut warnings, .. } = Work::new(&projection, &detail)?;
+        let product = self.common.load(&self.product)?;
         if let Some(stage) = self.show {
-            console::warn(&warnings);
-            return console::print(&show(stage, &product, &projection, &plan));
+            let projection = product.project()?;
+            let detail = Detail::default();
+            let work = Work::new(&projection, &detail)?;
+            console::warn(&work.warnings);
+            return console::print(&show(stage, &product.written, &projection, &work.plan));
         }
-        warnings.extend(check_inputs(&projection)?);
+        let (projection, warnings) = product.checked()?;
         console::warn(&warnings);
         if self.common.json {
             let files = projection.summaries.iter().map(|summary| {
@@ -63,13 +65,15 @@ impl Arguments {
                 &json!({"data": Vec::from_iter(files), "warnings": json::warnings(&warnings), "manifest": projection.manifest}),
             );
         }
-        console::print(&summary(&product, &projection))
+        console::print(&summary(&product.written, &projection))
     }
 
     fn rule_file(&self, location: &Location) -> Outcome<()> {
         let files = std::sync::Arc::new(Files::default());
-        let inspect::Inspection { diagnostics, is_incomplete, .. } = inspect::inspect(location, &files);
-        if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        let checked = RuleFile::check_among(location, &files);
+        let is_sound = checked.is_sound();
+        let Inspection { diagnostics, is_incomplete, .. } = checked.inspection;
+        if !is_sound {
             return Err(Faults(diagnostics));
         }
         console::warn(&diagnostics);

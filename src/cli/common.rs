@@ -1,8 +1,10 @@
 //! The options of every command that runs a product.
 
+use super::console;
+use crate::api::Product;
 use crate::engine::Tuning;
-use crate::product::{Files, Options, Product};
-use crate::projection::Projection;
+use crate::product::Options;
+
 use crate::syntax::diagnostic::{Outcome, error};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
@@ -62,7 +64,7 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
 
 impl Common {
     pub fn options(&self) -> Options {
-        let mut options = Options {
+        Options {
             with: self.with.clone(),
             set: self.set.iter().cloned().collect(),
             data: self.data.clone(),
@@ -75,9 +77,7 @@ impl Common {
             law_date: self.law_date.clone(),
             tuning: Tuning { block_size: self.block_size, without_simd: self.no_simd, ..Tuning::default() },
             ..Options::default()
-        };
-        super::host::lend(&mut options);
-        options
+        }
     }
 
     pub fn start_threads(&self) -> Outcome<()> {
@@ -86,22 +86,9 @@ impl Common {
         Ok(pool.map_err(|cause| error(format!("cannot start {threads} threads: {cause}")).hint("ask for fewer"))?)
     }
 
-    /// A product that will be run several times.
+    /// The product, with these options.
     pub fn load(&self, product: &str) -> Outcome<Product> {
         self.start_threads()?;
-        Product::load(product, for_many_runs())
+        Ok(Product::load_from(product, Arc::default(), self.options())?.control(console::with_progress()))
     }
-
-    pub fn prepare(&self, product: &str) -> Outcome<(Product, Projection)> {
-        self.start_threads()?;
-        let product = Product::load(product, Arc::default())?;
-        let projection = Projection::new(&product, &self.options())?;
-        Ok((product, projection))
-    }
-}
-
-pub fn for_many_runs() -> Arc<Files> {
-    let files = Files::default();
-    files.expect_many_runs();
-    Arc::new(files)
 }

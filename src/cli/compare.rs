@@ -1,13 +1,16 @@
 //! `avenant compare`.
 
-use super::common::{Common, for_many_runs};
-use super::publish::{Printed, Report, runner, sparing};
+use super::common::Common;
+use super::console;
+use super::publish::{Printed, Report, sparing};
+use crate::api::{Changes, Comparison};
 use crate::data::Location;
-use crate::product::Product;
-use crate::report::{json, terminal};
-use crate::study::Summary;
-use crate::study::compare::{Comparison, Side};
+use crate::product::{Files, Product};
+use crate::report::{folder, json, terminal};
+use crate::study::compare::{self, Side};
+use crate::study::{Runner, Summary};
 use crate::syntax::diagnostic::{Outcome, warning};
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,40 +50,48 @@ impl Arguments {
 
     pub fn execute(self) -> Outcome<()> {
         self.report.try_paths()?;
+        let changes = Changes {
+            changes: self.change.clone(),
+            by: self.by.clone(),
+            result: self.result.clone(),
+            with_solvency: self.solvency,
+        };
+        let Comparison { found, document, warnings, files } = match &self.other {
+            Some(other) => self.against(other, &changes)?,
+            None => self.common.load(&self.product)?.compare(&changes)?,
+        };
+        let printed = match self.common.json {
+            true => Printed::Json(json::comparison(&found)),
+            false => Printed::Text(terminal::document(&document, false)),
+        };
+        self.report.publish(&document, warnings, sparing(&files), printed)
+    }
+
+    /// Compares two products or run folders.
+    fn against(&self, other: &str, changes: &Changes) -> Outcome<Comparison> {
         self.common.start_threads()?;
-        let (files, options, runner) = (for_many_runs(), self.common.options(), runner(self.solvency));
-        let side = |name: &str| match Location::here().join(name) {
-            folder if Summary::is_saved_in(&folder) => {
-                if self.solvency || serde_json::json!(options) != serde_json::json!({}) {
-                    runner.warn(warning(format!("{name} is a saved run, so the run options do not apply to it")));
-                }
-                crate::report::folder::warnings(folder.path()).into_iter().for_each(|warning| runner.warn(warning));
-                Ok(Side::saved(Summary::read(&folder)?))
-            }
-            _ => Side::run(&runner, (&Product::load(name, files.clone())?, &options), !self.by.is_empty()),
-        };
-        let comparison = match &self.other {
-            Some(other) => Comparison::of_sides(side(&self.product)?, side(other)?, &self.by)?,
-            None => {
-                let changes: Vec<Vec<String>> = self
-                    .change
-                    .iter()
-                    .map(|change| change.split(',').map(|part| part.trim().to_owned()).collect())
-                    .collect();
-                Comparison::of_changes(
-                    &runner,
-                    (&Product::load(&self.product, files.clone())?, &options),
-                    &changes,
-                    &self.by,
-                )?
-            }
-        };
-        let document = comparison.document(self.result.as_deref())?;
-        let printed = if self.common.json {
-            Printed::Json(json::comparison(&comparison))
-        } else {
-            Printed::Text(terminal::document(&document, false))
-        };
-        self.report.publish(&document, runner.finish(), sparing(&files), printed)
+        let files = Arc::new(Files::default());
+        let control = console::with_progress();
+        control.execute(|| {
+            let runner = control.runner(&files, self.solvency);
+            let base = self.side(&self.product, &runner, &files)?;
+            let found = compare::Comparison::of_sides(base, self.side(other, &runner, &files)?, &self.by)?;
+            Comparison::new(found, changes, runner, files)
+        })
+    }
+
+    fn side(&self, name: &str, runner: &Runner, files: &Arc<Files>) -> Outcome<Side> {
+        let options = self.common.options();
+        let location = Location::here().join(name);
+        if !Summary::is_saved_in(&location) {
+            return Side::run(runner, (&Product::load(name, files.clone())?, &options), !self.by.is_empty());
+        }
+        if self.solvency || serde_json::json!(options) != serde_json::json!({}) {
+            runner.warn(warning(format!("{name} is a saved run, so the run options do not apply to it")));
+        }
+        for warning in folder::warnings(location.path()) {
+            runner.warn(warning);
+        }
+        Ok(Side::saved(Summary::read(&location)?))
     }
 }

@@ -24,14 +24,15 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
         self.out.as_deref().map(try_file).transpose()?;
-        let (product, projection) = self.common.prepare(&self.product)?;
+        let product = self.common.load(&self.product)?;
+        let projection = product.project()?;
         console::warn(&projection.warnings);
-        let outline = json::with_warnings(&outline(&product, &projection)?, &projection.warnings);
+        let outline = json::with_warnings(&outline(&product.written, &projection)?, &projection.warnings);
         let page = if self.common.json { json::text(&outline) } else { html::product(&outline)? };
-        let usual = Some(PathBuf::from(format!("{}.html", product.name)))
+        let usual = Some(PathBuf::from(format!("{}.html", product.name())))
             .filter(|path| std::io::stdout().is_terminal() && !path.exists() && !self.common.json);
         let Some(path) = self.out.or(usual) else { return console::print(&page) };
-        let mut outputs = sparing(&product.files);
+        let mut outputs = sparing(&projection.files);
         outputs.add_text(&path, page)?;
         outputs.commit()?;
         console::print(&format!("wrote {}\n", path.display()))

@@ -2,8 +2,7 @@
 
 use super::common::Common;
 use super::console;
-use crate::explain::{Question, explain};
-use crate::report::{json, terminal};
+use crate::explain::Question;
 use crate::syntax::diagnostic::Outcome;
 
 #[derive(clap::Args)]
@@ -30,20 +29,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
-        let (_, projection) = self.common.prepare(&self.product)?;
-        let question = Question {
-            name: self.name,
-            row: self.row,
-            scenario: self.scenario,
-            step: self.step,
-            depth: self.depth.into(),
-        };
-        console::warn(&projection.warnings);
-        let node = explain(&projection, &question)?;
-        if self.common.json {
-            console::print_json(&json::with_warnings(&node, &projection.warnings))
-        } else {
-            console::print(&terminal::explanation(&node))
-        }
+        let Arguments { product, name, row, scenario, step, depth, common } = self;
+        let explanation =
+            common.load(&product)?.explain(&Question { name, row, scenario, step, depth: depth.into() })?;
+        console::warn(&explanation.warnings);
+        console::print(&if common.json { explanation.to_json() } else { explanation.to_string() })
     }
 }

@@ -1,4 +1,4 @@
-//! The command line. Each command reads its arguments, calls the product layer, and prints.
+//! The command line. Each command reads its arguments, calls the API, and prints.
 
 mod check;
 mod common;
@@ -7,15 +7,16 @@ mod console;
 mod doc;
 mod explain;
 mod format;
-pub mod host;
+
 mod library;
+mod merge;
 mod new;
 mod profile;
 mod publish;
 mod rerun;
 mod run;
+mod run_files;
 mod scenarios;
-mod shards;
 mod signals;
 mod study;
 mod sweep;
@@ -44,7 +45,7 @@ enum Command {
     /// Run again what a run folder records, and say if an input or a result has changed
     Rerun(rerun::Arguments),
     /// Join the parts that `run --shard` wrote into one run
-    Merge(shards::Merge),
+    Merge(merge::Arguments),
     /// Measure the impact of changes, or compare two products or two run folders
     Compare(compare::Arguments),
     /// Run a product over a grid of parameters, or seek the value that meets a goal
@@ -103,15 +104,20 @@ impl CommandLine {
 /// The status is 0 when it is done, 1 for a fault in the input or a failed check or test, and 2 for a wrong call.
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     signals::watch();
-    parse_and_execute(arguments).unwrap_or_else(|usage| {
-        _ = usage.print();
-        if usage.use_stderr() { 2 } else { 0 }
-    })
-}
-
-fn parse_and_execute(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<u8, clap::Error> {
-    let outcome = execute(CommandLine::try_parse_from(arguments)?.verified()?.command);
-    Ok(u8::from(outcome.inspect_err(|faults| console::warn(&faults.0)).is_err()))
+    let command = match CommandLine::try_parse_from(arguments).and_then(CommandLine::verified) {
+        Ok(line) => line.command,
+        Err(usage) => {
+            _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match execute(command) {
+        Ok(()) => 0,
+        Err(faults) => {
+            console::warn(&faults.0);
+            1
+        }
+    }
 }
 
 fn execute(command: Command) -> Outcome<()> {

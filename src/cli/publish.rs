@@ -1,30 +1,18 @@
 //! What the commands that give a document share: `--report`, and the way that they end.
 
 use super::console;
-use crate::data::Location;
+use crate::api::ReportFile;
 use crate::product::Files;
+use crate::report::json;
 use crate::report::output::{Outputs, try_file};
-use crate::report::{html, json, workbook};
-use crate::study::{Document, Runner};
+use crate::study::Document;
 use crate::syntax::diagnostic::{Diagnostic, Outcome};
-use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Report {
     /// Write a report: one self-contained page (.html) or a workbook (.xlsx); may be repeated
-    #[arg(long = "report", value_name = "FILE", value_parser = report_path)]
-    pub paths: Vec<PathBuf>,
-}
-
-fn report_path(text: &str) -> Result<PathBuf, String> {
-    let is_known = Location::Disk(text.into()).has_extension(&["html", "htm", "xlsx"]);
-    if is_known { Ok(text.into()) } else { Err("a report's name ends in .html or .xlsx".into()) }
-}
-
-pub fn runner(with_solvency: bool) -> Runner {
-    let mut runner = Runner::new(console::progress(None, "runs"));
-    runner.with_solvency = with_solvency;
-    runner
+    #[arg(long = "report", value_name = "FILE", value_parser = |path: &str| ReportFile::named(path.into()))]
+    pub files: Vec<ReportFile>,
 }
 
 /// What a command prints: JSON, or its text.
@@ -36,14 +24,11 @@ pub enum Printed {
 impl Report {
     /// Refuses a report that could not be written, before the work is done.
     pub fn try_paths(&self) -> Result<(), Diagnostic> {
-        self.paths.iter().try_for_each(|path| try_file(path))
+        self.files.iter().try_for_each(|file| try_file(&file.path))
     }
 
     pub fn add(&self, document: &Document, warnings: &[Diagnostic], outputs: &mut Outputs) -> Result<(), Diagnostic> {
-        self.paths.iter().try_for_each(|path| match Location::Disk(path.clone()).has_extension(&["xlsx"]) {
-            true => outputs.add_text(path, workbook::report(document, warnings)?),
-            false => outputs.add_text(path, html::report(document, warnings)?),
-        })
+        self.files.iter().try_for_each(|file| file.add_to(outputs, document, warnings))
     }
 
     /// Shows the warnings, writes the reports with any other outputs, and prints.

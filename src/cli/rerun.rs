@@ -1,16 +1,15 @@
 //! `avenant rerun`.
 
 use super::console;
-use super::run::Written;
+use super::run_files::RunFiles;
+use crate::api::Detail;
 use crate::data::Location;
-use crate::product::Product;
-use crate::projection::{Manifest, Projection};
+use crate::projection::Manifest;
 use crate::report::{folder, json};
-use crate::run::{Detail, Run};
+use crate::run;
 use crate::syntax::diagnostic::{Faults, Outcome, Severity, error, listed, warning};
 use serde::Deserialize;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +20,7 @@ pub struct Arguments {
     #[arg(long)]
     allow_changes: bool,
     #[command(flatten)]
-    written: Written,
+    written: RunFiles,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -34,21 +33,7 @@ struct Saved {
     #[serde(default)]
     directory: String,
     #[serde(default)]
-    detail: Detail,
-}
-
-/// Moves to the directory of an earlier run, if it is still there, since the paths of a manifest start from it.
-pub fn enter(directory: &str, written: &mut Written) {
-    for path in written.out.iter_mut().chain(&mut written.report.paths) {
-        *path = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
-    }
-    _ = std::env::set_current_dir(directory);
-}
-
-pub fn restore(manifest: &Manifest) -> Outcome<(Product, Projection)> {
-    let product = Product::load(&manifest.product, Arc::default())?;
-    let projection = Projection::new(&product, &manifest.options)?;
-    Ok((product, projection))
+    detail: run::Detail,
 }
 
 impl Arguments {
@@ -60,15 +45,13 @@ impl Arguments {
                 error(format!("{} is not a saved run: {cause}", path.display()))
                     .hint("save one with `avenant run --out DIR`")
             })?;
-        enter(&saved.directory, &mut self.written);
-        let (product, projection) = restore(&saved.manifest)?;
+        let product = self.written.resume(&saved.directory, &saved.manifest)?;
+        let projection = product.project()?;
         let mut notices = self.changed_inputs(&saved.manifest, &projection.manifest)?;
-        let has_report = !self.written.report.paths.is_empty();
-        let by_date = saved.detail.by_date || has_report || self.written.out.is_some();
-        let detail = Detail { by_date, keep_paths: has_report, ..saved.detail };
-        let mut run =
-            Run::new(&projection, &detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
-        let results = json::figures(&run.figures);
+        let by_date = saved.detail.by_date || self.written.need_dates();
+        let wanted = run::Detail { by_date, keep_paths: self.written.has_report(), ..saved.detail };
+        let mut run = product.run_projection(projection, &Detail { wanted, scenario: None })?;
+        let results = json::figures(&run.found.figures);
         let moved: Vec<&String> =
             saved.results.iter().filter(|(name, value)| results[name] != **value).map(|(name, _)| name).collect();
         if moved.is_empty() {
@@ -79,8 +62,8 @@ impl Arguments {
                 .0
                 .push(warning(format!("these results differ from those saved: {}", listed(moved, "and"))).note(note));
         }
-        run.warnings.extend(notices.0);
-        self.written.publish(&product, &projection, run, None, self.json)
+        run.found.warnings.extend(notices.0);
+        self.written.publish(&run, None, self.json)
     }
 
     fn changed_inputs(&self, saved: &Manifest, now: &Manifest) -> Outcome<Faults> {

@@ -1,25 +1,21 @@
 //! `avenant run`.
 
 use super::common::Common;
-use super::publish::{self, Report};
-use super::{console, profile, shards};
-use crate::product::Product;
-use crate::projection::Projection;
-use crate::report::output::try_folder;
-use crate::report::tables::Format;
-use crate::report::{folder, json, terminal};
-use crate::run::{Detail, Run, Share};
-use crate::study::Summary;
-use crate::syntax::diagnostic::Outcome;
+use super::run_files::RunFiles;
+use super::{console, profile, publish};
+use crate::api::{Detail, Product};
+use crate::data::Location;
+use crate::run::{self, Shard, Share};
+use crate::syntax::diagnostic::{Outcome, error};
 use clap::builder::RangedU64ValueParser;
-use std::path::PathBuf;
+use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A folder, a YAML file or the name of a built-in product
     product: String,
     #[command(flatten)]
-    written: Written,
+    written: RunFiles,
     /// Write the results by row too
     #[arg(long, requires = "out")]
     by_row: bool,
@@ -42,75 +38,51 @@ pub struct Arguments {
     common: Common,
 }
 
-/// The files that a run is written to.
-#[derive(clap::Args)]
-pub struct Written {
-    /// Write the results, by date and by scenario, into this folder
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// The format of its tables
-    #[arg(long, value_enum, default_value_t, requires = "out")]
-    format: Format,
-    #[command(flatten)]
-    pub report: Report,
-}
-
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
         self.written.try_paths()?;
-        let started = profile::clock();
-        let (product, mut projection) = self.common.prepare(&self.product)?;
-        let loading = profile::clock() - started;
-        let detail = Detail {
-            by_date: self.written.out.is_some() || !self.written.report.paths.is_empty(),
+        let wanted = run::Detail {
+            by_date: self.written.need_dates(),
             by_row: self.by_row,
             // A merge may be asked for a report.
-            keep_paths: !self.written.report.paths.is_empty() || self.shard.is_some(),
+            keep_paths: self.written.has_report() || self.shard.is_some(),
             outputs: self.output,
-            only: self.scenario.map(|number| projection.scenario(number)).transpose()?,
+            only: None,
         };
+        let started = profile::clock();
+        let product = self.common.load(&self.product)?;
         if let Some((share, out)) = self.shard.zip(self.written.out.as_ref()) {
-            return shards::run(&product, &projection, &detail, share, out);
+            return write_shard(&product, &wanted, share, out);
         }
-        let run =
-            Run::new(&projection, &detail, &mut console::progress(Some(projection.economy.scenarios), "scenarios"))?;
-        let times =
-            self.profile.then(|| profile::measure(&mut projection, &detail, loading, self.repeat)).transpose()?;
-        self.written.publish(&product, &projection, run, times, self.common.json)
+        let detail = Detail { wanted, scenario: self.scenario };
+        if !self.profile {
+            return self.written.publish(&product.run_with(&detail)?, None, self.common.json);
+        }
+        let projection = product.project()?;
+        let loading = profile::clock() - started;
+        let mut run = product.run_projection(projection, &detail)?;
+        let times = profile::measure(&mut run.projection, &run.found.detail, loading, self.repeat)?;
+        self.written.publish(&run, Some(times), self.common.json)
     }
 }
 
-impl Written {
-    pub fn try_paths(&self) -> Outcome<()> {
-        self.out.as_deref().map(try_folder).transpose()?;
-        Ok(self.report.try_paths()?)
+fn write_shard(product: &Product, detail: &run::Detail, share: Share, out: &Path) -> Outcome<()> {
+    let projection = product.project()?;
+    console::warn(&projection.warnings);
+    let path = out.join(format!("{}-of-{}.{}", share.number, share.count, Shard::EXTENSION));
+    if let Ok((name, earlier)) = Shard::read(&Location::Disk(path.clone())) {
+        let other_share = (earlier.share != share).then(|| format!("it is shard {}", earlier.share));
+        return match earlier.mismatch(&projection.manifest, detail).or(other_share) {
+            None => console::print(&format!("Shard {share} is done already: {name}\n")),
+            Some(cause) => Err(error(format!("{name} is from another run: {cause}"))
+                .hint("choose another folder, or empty this one")
+                .into()),
+        };
     }
-
-    pub fn publish(
-        &self,
-        product: &Product,
-        projection: &Projection,
-        run: Run,
-        times: Option<profile::Times>,
-        as_json: bool,
-    ) -> Outcome<()> {
-        console::warn(&run.warnings);
-        let (mut printed, warnings) = (json::run(&run), run.warnings.clone());
-        let summary = Summary::new(product, projection, run);
-        let mut outputs = publish::sparing(&product.files);
-        if !self.report.paths.is_empty() {
-            self.report.add(&summary.document(product.description()), &warnings, &mut outputs)?;
-        }
-        match self.out.as_ref().zip(summary.run.as_ref()) {
-            Some((out, run)) => folder::write(out, self.format, projection, &summary, run, outputs)?,
-            None => outputs.commit()?,
-        }
-        if as_json {
-            times.iter().for_each(|times| printed["profile"] = serde_json::json!(times));
-            return console::print_json(&printed);
-        }
-        console::print(
-            &[terminal::run(&summary, projection), times.map(|times| times.text()).unwrap_or_default()].concat(),
-        )
-    }
+    let mut progress = product.control.scenario_counter(projection.economy.scenarios.div_ceil(share.count));
+    let shard = product.control.execute(|| Shard::new(&projection, detail, share, &mut progress))?;
+    let mut outputs = publish::sparing(&projection.files);
+    outputs.add_text(&path, shard.to_bytes()?)?;
+    outputs.commit()?;
+    console::print(&format!("Shard {share} is done: {}\n", path.display()))
 }

@@ -77,11 +77,17 @@ pub struct Export {
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
     /// long: one table, a row for each scenario and date. wide: a table for each series, a row for each scenario
-    #[arg(long, default_value = "long", value_parser = ["long", "wide"])]
-    layout: String,
+    #[arg(long, value_enum, default_value = "long")]
+    layout: Layout,
     /// The longest maturity of the zero-coupon prices, in years
     #[arg(long, value_name = "YEARS", default_value_t = 30, value_parser = clap::value_parser!(u8).range(1..=150))]
     maturities: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Layout {
+    Long,
+    Wide,
 }
 
 fn speed(text: &str) -> Result<f64, String> {
@@ -102,7 +108,7 @@ fn index_quote(text: &str) -> Result<IndexQuote, String> {
 
 impl Export {
     fn try_path(&self) -> Result<(), Diagnostic> {
-        self.out.as_deref().map_or(Ok(()), if self.layout == "wide" { try_folder } else { try_file })
+        self.out.as_deref().map_or(Ok(()), if self.layout == Layout::Wide { try_folder } else { try_file })
     }
 }
 
@@ -150,12 +156,13 @@ impl Command {
                     .map(drop)
             }
             Command::Calibrate { product, swaptions, mean_reversion, option, report, common } => {
-                let (product, projection) = common.prepare(&product)?;
-                let sheet = product.files.sheet(&Location::here().join(&swaptions), None)?;
+                let product = common.load(&product)?;
+                let projection = product.project()?;
+                let sheet = projection.files.sheet(&Location::here().join(&swaptions), None)?;
                 let (mut document, doubts) = calibration(&projection.economy, &sheet, mean_reversion, &option)?;
-                document.manifests.push((product.name.clone(), projection.manifest));
+                document.manifests.push((product.name().into(), projection.manifest));
                 let warnings = projection.warnings.into_iter().chain(doubts).collect();
-                report.publish(&document, warnings, sparing(&product.files), printed(&document, common.json))
+                report.publish(&document, warnings, sparing(&projection.files), printed(&document, common.json))
             }
         }
     }
@@ -184,14 +191,14 @@ impl Set<'_> {
             extent,
         );
         describe_tests(&mut document, &verdicts);
-        if !report.paths.is_empty() {
+        if !report.files.is_empty() {
             describe_paths(&mut document, economy);
         }
         document.manifests.extend(self.manifest.map(|manifest| (self.name.to_owned(), manifest.clone())));
         let mut outputs = sparing(self.files);
         if let Some((export, out)) = export.and_then(|export| Some((export, export.out.as_ref()?))) {
             let columns = Columns::new(economy, export.maturities.into());
-            if export.layout == "wide" {
+            if export.layout == Layout::Wide {
                 columns.write_wide(out, &mut outputs)
             } else {
                 columns.write_long(out, &mut outputs)
@@ -207,9 +214,10 @@ impl Set<'_> {
 
 /// Publishes the scenarios of a product, and says whether they pass their tests.
 fn publish_of(product: &str, export: Option<&Export>, report: &Report, common: &Common) -> Outcome<bool> {
-    let (product, projection) = common.prepare(product)?;
+    let product = common.load(product)?;
+    let projection = product.project()?;
     let (economy, manifest) = (&projection.economy, Some(&projection.manifest));
-    Set { name: &product.name, economy, manifest, files: &product.files, warnings: &projection.warnings }.publish(
+    Set { name: product.name(), economy, manifest, files: &projection.files, warnings: &projection.warnings }.publish(
         export,
         report,
         common.json,

@@ -1,12 +1,12 @@
 //! `avenant study` and `avenant solvency`.
 
-use super::common::{Common, for_many_runs};
-use super::publish::{Report, printed, runner, sparing};
-use crate::data::Location;
-use crate::product::Product;
+use super::common::Common;
+use super::console;
+use super::publish::{Report, printed, sparing};
+use crate::api::{Product, Study};
 use crate::report::output::try_folder;
-use crate::study::{SOLVENCY_STUDY, script};
-use crate::syntax::diagnostic::{Outcome, listed, warning};
+use crate::study::script::SOLVENCY_STUDY;
+use crate::syntax::diagnostic::{Outcome, listed};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -53,24 +53,21 @@ impl Script {
         self.report.try_paths()?;
         self.out.as_deref().map(try_folder).transpose()?;
         self.common.start_threads()?;
-        let (files, runner, own) = (for_many_runs(), runner(false), Location::here().join(&self.file));
-        let built_in = Location::BuiltIn(format!("products/{}", self.file.trim_start_matches("products/")));
-        let location = if !own.is_file() && built_in.is_file() { built_in } else { own };
-        let subject = self.product.as_ref().map(|name| Product::load(name, files.clone())).transpose()?;
-        let (document, failures) = script::run(&location, subject, &self.common.options(), files.clone(), &runner)?;
+        let subject = self.product.as_ref().map(Product::load).transpose()?.map(|product| product.written);
+        let Study { document, warnings, failures, files, .. } =
+            Study::run(&self.file, subject, &self.common.options(), &console::with_progress())?;
         let mut outputs = sparing(&files);
         match &self.out {
             Some(folder) => {
                 document.files.iter().try_for_each(|(name, text)| outputs.add_text(&folder.join(name), text))?
             }
             None if document.files.is_empty() => {}
-            None => super::console::tell(&format!(
+            None => console::tell(&format!(
                 "note: `--out DIR` would also write {}\n",
                 listed(document.files.iter().map(|(name, _)| name), "and")
             )),
         }
-        let mut warnings = runner.finish();
-        warnings.extend((!failures.0.is_empty()).then(|| warning("some assertions of this study fail")));
+
         self.report.publish(&document, warnings, outputs, printed(&document, self.common.json))?;
         failures.or(())
     }

@@ -1,10 +1,12 @@
 //! `avenant sweep`.
 
 use super::common::{Common, assignment};
-use super::publish::{Printed, Report, runner, sparing};
+use super::publish::{Printed, Report, sparing};
+use crate::api::Product;
 use crate::model::unit::significant;
 use crate::report::{json, terminal};
 use crate::study::sweep::{Axis, Sweep, goal_seek, number};
+use crate::study::{Document, Runner, Variant};
 use crate::syntax::diagnostic::Outcome;
 
 #[derive(clap::Args)]
@@ -50,28 +52,32 @@ impl Arguments {
 
     pub fn execute(self) -> Outcome<()> {
         self.report.try_paths()?;
-        let (product, options, runner) =
-            (self.common.load(&self.product)?, self.common.options(), runner(self.solvency));
-        let (document, printed) = match self.goal.as_ref().zip(self.bounds()) {
-            None => {
-                let sweep = Sweep::run(&runner, (&product, &options), self.vary)?;
-                (sweep.document(self.result.as_deref())?, json::sweep(&sweep))
-            }
-            Some(((result, target), bounds)) => {
-                let (name, is_percent) = (&self.vary[0].name, self.vary[0].is_percent());
-                let (value, summary) = goal_seek(&runner, (&product, &options), name, bounds, result, *target)?;
-                let mut document = summary.document("");
-                let shown =
-                    if is_percent { format!("{}%", significant(100.0 * value, 8)) } else { significant(value, 8) };
-                document.title = format!("{result} is {target} at {name} = {shown}");
-                (
-                    document,
-                    serde_json::json!({"parameters": {name: value}, "results": json::figures(&summary.figures), "manifest": summary.manifest}),
-                )
-            }
-        };
+        let Product { written, options, control } = self.common.load(&self.product)?;
+        let runner = control.runner(&written.files, self.solvency);
+        let (document, printed) = control.execute(|| self.answer(&runner, (&written, &options)))?;
         let printed =
             if self.common.json { Printed::Json(printed) } else { Printed::Text(terminal::document(&document, false)) };
-        self.report.publish(&document, runner.finish(), sparing(&product.files), printed)
+        self.report.publish(&document, runner.finish(), sparing(&written.files), printed)
+    }
+
+    /// The sweep, or the run that meets the goal, as a document and as JSON.
+    fn answer(&self, runner: &Runner, variant: Variant) -> Outcome<(Document, serde_json::Value)> {
+        let Some(((result, target), bounds)) = self.goal.as_ref().zip(self.bounds()) else {
+            let sweep = Sweep::run(runner, variant, self.vary.clone())?;
+            return Ok((sweep.document(self.result.as_deref())?, json::sweep(&sweep)));
+        };
+        let name = &self.vary[0].name;
+        let (value, summary) = goal_seek(runner, variant, name, bounds, result, *target)?;
+        let shown = match self.vary[0].is_percent() {
+            true => format!("{}%", significant(100.0 * value, 8)),
+            false => significant(value, 8),
+        };
+        let mut document = summary.document("", &[]);
+        document.title = format!("{result} is {target} at {name} = {shown}");
+        let results = json::figures(&summary.figures);
+        Ok((
+            document,
+            serde_json::json!({"parameters": {name: value}, "results": results, "manifest": summary.manifest}),
+        ))
     }
 }

@@ -1,14 +1,13 @@
 //! `avenant test`.
 
 use super::console;
+use crate::api::Tests;
 use crate::data::Location;
 use crate::report::diagnostic::render_all;
 use crate::report::output::Outputs;
-use crate::study::Scripts;
-use crate::syntax::diagnostic::{Faults, Outcome, counted, error};
-use crate::testing::{Coverage, Suite, Verdict};
+use crate::syntax::diagnostic::{Faults, Outcome, counted};
+use crate::testing::Verdict;
 use serde_json::json;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,16 +30,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome<()> {
-        let files = Arc::default();
-        let (suite, coverage) = (Suite::find(&self.path, &files)?, Coverage::default());
-        let mut verdicts = suite.run(self.only.as_deref().unwrap_or_default(), &coverage, &Scripts)?;
-        let warnings = files.warnings();
+        let Tests { suite, coverage, mut verdicts, warnings } =
+            Tests::run(&self.path, self.only.as_deref().unwrap_or_default())?;
         console::warn(&warnings);
-        if verdicts.is_empty() {
-            return Err(error(format!("no test or product was found in {}", self.path))
-                .hint("write a `test` block in an .avn file")
-                .into());
-        }
         let mut text = if self.accept { accept(&mut verdicts)? } else { String::new() };
         for verdict in &verdicts {
             let word = if verdict.faults.0.is_empty() { "ok    " } else { "FAILED" };
@@ -51,13 +43,15 @@ impl Arguments {
         if let Some(report) = &report {
             let reach = format!("{} and {} branches", counted(report.definitions, "definition"), report.branches);
             text += &format!("\ncoverage of {reach}: {} not reached\n", report.missed.len());
-            report.missed.iter().for_each(|(span, what)| text += &format!("  {}: {what}\n", span.place()));
+            for (span, what) in &report.missed {
+                text += &format!("  {}: {what}\n", span.place());
+            }
         }
         let failed = verdicts.iter().filter(|verdict| !verdict.faults.0.is_empty()).count();
         if self.json {
             let entry = |verdict: &Verdict| {
-                let (faults, snapshot) =
-                    (render_all(&verdict.faults.0, false), verdict.snapshot.as_ref().map(|(_, text)| text));
+                let faults = render_all(&verdict.faults.0, false);
+                let snapshot = verdict.snapshot.as_ref().map(|(_, text)| text);
                 json!({"title": verdict.title, "place": verdict.place, "passed": faults.is_empty(), "faults": faults, "snapshot": snapshot})
             };
             let missed = report.map(|report| {
@@ -73,7 +67,8 @@ impl Arguments {
 }
 
 fn accept(verdicts: &mut [Verdict]) -> Outcome<String> {
-    let (mut outputs, mut text) = (Outputs::sparing(vec![]), String::new());
+    let mut outputs = Outputs::sparing(vec![]);
+    let mut text = String::new();
     for verdict in verdicts.iter_mut().filter(|verdict| !verdict.faults.0.is_empty()) {
         if let Some((Location::Disk(path), snapshot)) = &verdict.snapshot {
             outputs.add_text(path, snapshot)?;

@@ -1,6 +1,7 @@
 //! Files, on disk or built into the binary, and their text.
 
 use super::shipped;
+use super::table::{HeldTable, shared};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Source;
 use include_dir::{Dir, include_dir};
@@ -23,20 +24,10 @@ pub enum Location {
     Disk(PathBuf),
     /// A path from the root of the project, such as `tables/th_tf_00_02.csv`.
     BuiltIn(String),
-    /// A text that a study or a program has made, by name.
-    Memory(String, #[serde(with = "shared_text")] Arc<str>),
-}
-
-mod shared_text {
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(text)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<std::sync::Arc<str>, D::Error> {
-        String::deserialize(deserializer).map(Into::into)
-    }
+    /// A text that a study has made, by name.
+    Memory(String, #[serde(with = "shared")] Arc<str>),
+    /// A table that a program gives in place of a file. It has cells, and no bytes.
+    Table(HeldTable),
 }
 
 pub struct File {
@@ -93,7 +84,7 @@ impl Location {
                 Some(rest) => return self.folder().join(rest),
                 None => format!("{folder}/{path}").trim_start_matches('/').to_owned(),
             }),
-            (None, Location::Memory(..)) => Location::here().join(path),
+            (None, Location::Memory(..) | Location::Table(_)) => Location::here().join(path),
         }
     }
 
@@ -101,6 +92,7 @@ impl Location {
         match self {
             Location::Disk(path) => path,
             Location::BuiltIn(path) | Location::Memory(path, _) => Path::new(path),
+            Location::Table(table) => Path::new(&table.name),
         }
     }
 
@@ -109,7 +101,7 @@ impl Location {
         match self {
             Location::Disk(_) => Location::Disk(parent.to_owned()),
             Location::BuiltIn(_) => Location::BuiltIn(parent.display().to_string()),
-            Location::Memory(..) => Location::here(),
+            Location::Memory(..) | Location::Table(_) => Location::here(),
         }
     }
 
@@ -128,7 +120,7 @@ impl Location {
     pub fn is_file(&self) -> bool {
         match self {
             Location::Disk(path) => shipped::files().map_or_else(|| path.is_file(), |files| files.contains_key(path)),
-            Location::Memory(..) => true,
+            Location::Memory(..) | Location::Table(_) => true,
             Location::BuiltIn(path) => built_in_files().iter().any(|(known, _)| known == path),
         }
     }
@@ -136,7 +128,7 @@ impl Location {
     /// The files directly in this folder, by name. Hidden files, such as editors leave, are left out.
     pub fn files(&self) -> Vec<Location> {
         let mut files: Vec<Location> = match self {
-            Location::Memory(..) => vec![],
+            Location::Memory(..) | Location::Table(_) => vec![],
             Location::Disk(path) if let Some(files) = shipped::files() => {
                 files.keys().filter(|file| file.parent() == Some(path)).cloned().map(Location::Disk).collect()
             }
@@ -190,6 +182,7 @@ impl Location {
     pub fn read(&self) -> Result<File, Diagnostic> {
         let bytes = match self {
             Location::Memory(_, text) => Ok(Cow::Owned(text.as_bytes().to_vec())),
+            Location::Table(_) => Ok(Cow::default()),
             Location::BuiltIn(path) => {
                 let found = built_in_files().iter().find(|(known, _)| known == path);
                 found
@@ -235,6 +228,7 @@ impl fmt::Display for Location {
             Location::Disk(path) => write!(formatter, "{}", path.display()),
             Location::BuiltIn(path) => write!(formatter, "{BUILT_IN_PREFIX}{path}"),
             Location::Memory(name, _) => formatter.write_str(name),
+            Location::Table(table) => formatter.write_str(&table.name),
         }
     }
 }
@@ -270,6 +264,9 @@ impl File {
     }
 
     pub fn hash(&self) -> String {
-        format!("{:x}", Sha256::digest(&self.bytes))
+        match &self.location {
+            Location::Table(table) => table.hash.clone(),
+            _ => format!("{:x}", Sha256::digest(&self.bytes)),
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 use super::delimited::{self, Separator};
 use super::file::File;
+use super::file::Location;
+use super::in_memory;
 use super::sheet::Sheet;
 use super::{parquet, workbook, xtbml};
 use crate::syntax::diagnostic::Diagnostic;
@@ -14,6 +16,9 @@ impl Sheet {
 
     /// `separator` is that of a text file, if the product states it.
     pub fn read_separated(file: &File, sheet: Option<&str>, separator: Option<Separator>) -> Result<Sheet, Diagnostic> {
+        if let Location::Table(table) = &file.location {
+            return in_memory::read(table);
+        }
         let start = file.bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&file.bytes);
         match start {
             _ if workbook::is_workbook(file) => workbook::read(file, sheet),

@@ -62,7 +62,7 @@ impl<'a> Records<'a> {
         let too_wide = kept.iter().filter(|row| sheet.delimiter.is_some() && sheet.width(**row) > sheet.width(header));
         for &row in too_wide.take(MOST_FAULTS_IN_COLUMN) {
             let (cells, headings) = (counted(sheet.width(row), "cell"), counted(sheet.width(header), "heading"));
-            let fault = error(format!("{}: {cells} under {headings}", sheet.place(row)));
+            let fault = error(format!("{}: {cells} under {headings}", sheet.place(row))).in_data(sheet.data_place(row));
             faults.push(
                 fault.hint("a value that holds the separator, such as a decimal comma, must be in double quotes"),
             );
@@ -167,7 +167,9 @@ impl<'a> Records<'a> {
         };
         let found = match rows {
             [] => return,
-            [only] => warning(format!("{} is {fate}: {}", sheet.place(*only), quote(*only))),
+            [only] => {
+                warning(format!("{} is {fate}: {}", sheet.place(*only), quote(*only))).in_data(sheet.data_place(*only))
+            }
             _ => {
                 let lines = joined(rows.iter().map(|row| sheet.line(*row).to_string()).collect(), "and");
                 let found = warning(format!("{}, {}s {lines} are {fate}", sheet.name, sheet.row_word()));

@@ -5,7 +5,7 @@ use super::heading::{Factor, Heading, normalised};
 
 use super::sheet::{Cell, Held, Sheet};
 use crate::model::unit::{Type, Unit, YEARS};
-use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, counted, error, listed};
+use crate::syntax::diagnostic::{DataPlace, Diagnostic, Faults, Outcome, counted, error, listed};
 use indexmap::{IndexMap, IndexSet};
 
 pub const MOST_TITLE_ROWS: usize = 50;
@@ -160,8 +160,10 @@ impl<'a> Records<'a> {
     }
 
     pub fn fault(&self, row: usize, column: usize, cause: &str) -> Diagnostic {
-        let heading = self.headings().get(column).map_or((column + 1).to_string(), |heading| format!("`{heading}`"));
-        error(format!("{}, column {heading}: {cause}", self.sheet.place(row)))
+        let heading = self.headings().get(column).map(|heading| heading.to_string());
+        let shown = heading.as_ref().map_or((column + 1).to_string(), |heading| format!("`{heading}`"));
+        let place = DataPlace { heading, cell: Some(self.text(row, column).into()), ..self.sheet.data_place(row) };
+        error(format!("{}, column {shown}: {cause}", self.sheet.place(row))).in_data(place)
     }
 
     /// Reads each data row with `read`, and reports the first few faults.

@@ -1,6 +1,6 @@
 //! The grid of cells in a file, whatever its format.
 
-use crate::syntax::diagnostic::{Diagnostic, error};
+use crate::syntax::diagnostic::{DataPlace, Diagnostic, error};
 use std::sync::OnceLock;
 
 /// The characters that mark, in a sheet's text, a cell that is not plain text.
@@ -169,6 +169,11 @@ impl Sheet {
     /// "policies.csv, line 4", or "book.xlsx, sheet A, row 4".
     pub fn place(&self, row: usize) -> String {
         format!("{}, {} {}", self.name, self.row_word(), self.line(row))
+    }
+
+    pub fn data_place(&self, row: usize) -> DataPlace {
+        let file = self.name.split(", sheet ").next().unwrap_or_default().into();
+        DataPlace { file, line: self.line(row), heading: None, cell: None }
     }
 
     pub(super) fn row_word(&self) -> &'static str {

@@ -12,16 +12,37 @@ use crate::run::{Detail, Estimator, Run, Work, statistics_of};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, counted, error, listed};
 use std::collections::HashSet;
 
+const MOST_LEVELS: usize = 50;
+
+/// The figure to explain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Question {
     /// A result, `name`, `entity.name` or `name[index]`.
     pub name: String,
+    /// The identifier of the row; without it, rows are summed.
     pub row: Option<String>,
+    /// The scenario, from 1; the central one, 0, by default.
     pub scenario: Option<usize>,
+    /// The step, from 1, which is the default; 0 is the opening.
     pub step: Option<usize>,
+    /// How many levels of formulas to show, up to 50.
     pub depth: usize,
 }
 
+impl Question {
+    /// Asks for three levels, and for all rows.
+    pub fn new(name: impl Into<String>) -> Question {
+        Question { name: name.into(), row: None, scenario: None, step: None, depth: 3 }
+    }
+}
+
 pub fn explain(projection: &Projection, question: &Question) -> Outcome<Node> {
+    if question.depth > MOST_LEVELS {
+        return Err(error(format!("an explanation has at most {MOST_LEVELS} levels"))
+            .hint("ask for a smaller depth")
+            .into());
+    }
     let scenario = projection.scenario(question.scenario.unwrap_or(0))?;
     Work::new(projection, &Detail::default())?;
     let path = projection.path(scenario);

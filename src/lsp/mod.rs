@@ -5,8 +5,8 @@ mod buffer;
 mod positions;
 mod watch;
 
+use crate::api::RuleFile;
 use crate::data::Location;
-use crate::inspect::inspect;
 use crate::product::{Files, PRODUCT_FILE};
 use crate::syntax::diagnostic::{Diagnostic, Outcome, Severity, error};
 use crate::syntax::source::Source;
@@ -20,6 +20,9 @@ use std::time::Duration;
 
 /// How often the files that were read are looked at, while the editor is silent.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+
+/// While a file has faults, its names are looked up in the models of earlier checks.
+const MOST_EARLIER_MODELS: usize = 8;
 
 #[derive(Default)]
 struct Server {
@@ -160,21 +163,19 @@ impl Server {
             self.buffers.values().map(|buffer| (buffer.location.clone(), buffer.source.clone())).collect(),
         ));
         for (uri, buffer) in &mut self.buffers {
-            let mut inspection = inspect(&buffer.location, &files);
+            let mut inspection = RuleFile::check_among(&buffer.location, &files).inspection;
             messages.push(published(
                 uri,
                 inspection.diagnostics.iter().map(|diagnostic| located(diagnostic, &buffer.source)).collect(),
             ));
-            inspection.models.extend(
-                std::mem::take(&mut buffer.inspection.models).into_iter().take(if inspection.diagnostics.is_empty() {
-                    0
-                } else {
-                    8
-                }),
-            );
+            if !inspection.diagnostics.is_empty() {
+                inspection.models.extend(buffer.inspection.models.drain(..).take(MOST_EARLIER_MODELS));
+            }
             if inspection.file.is_none() {
                 inspection.file = buffer.inspection.file.take();
-                inspection.file.iter().for_each(|file| _ = inspection.library.add(file));
+                if let Some(file) = &inspection.file {
+                    _ = inspection.library.add(file);
+                }
             }
             buffer.inspection = inspection;
         }

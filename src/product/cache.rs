@@ -54,6 +54,7 @@ pub struct ScenariosKey {
     pub product: String,
     pub data: Vec<String>,
 
+    pub tables: Vec<Location>,
     pub scenario_file: Option<String>,
 }
 

@@ -1,7 +1,7 @@
 //! What a run may change in a product. The command line, snapshots, studies and manifests all use this one form.
 
 use super::yaml::Written;
-use crate::data::Location;
+use crate::data::{HeldTable, Location, Table};
 use crate::engine::Tuning;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
@@ -66,7 +66,7 @@ pub struct Options {
 
 impl Options {
     pub fn locate(&self, path: &str) -> Location {
-        let in_memory = self.in_memory.iter().find(|file| file.file_name() == path).cloned();
+        let in_memory = self.in_memory.iter().find(|file| file.to_string() == path).cloned();
         in_memory.unwrap_or_else(|| self.folder.as_ref().unwrap_or(&Location::here()).join(path))
     }
 
@@ -84,6 +84,14 @@ impl Options {
         let location = Location::memory(stem, extension, text);
         self.in_memory.push(location.clone());
         location.file_name()
+    }
+
+    /// Keeps a table in place of any earlier one for the same purpose, and gives the path that names it.
+    pub fn hold_table(&mut self, purpose: &str, table: Table) -> String {
+        let name = format!("{purpose} (in memory)");
+        self.in_memory.retain(|earlier| earlier.to_string() != name);
+        self.in_memory.push(Location::Table(HeldTable::new(name.clone(), table)));
+        name
     }
 
     /// With more changes: each an amendment, or `NAME=VALUE`.

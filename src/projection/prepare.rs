@@ -61,8 +61,7 @@ impl Projection {
         book.inputs.scripts = scripts::load(&model, &book.inputs.symbols, &product.files, &mut read)?;
         tables::build(&model, &mut book.inputs, std::mem::take(&mut book.tables), curves.as_ref())?;
         // A file that has no rows may be why the horizon is wrong.
-        let after_warnings = |faults: Faults| Faults([book.warnings.clone(), faults.0].concat());
-        let clock = clock_of(&model, &book.inputs).map_err(after_warnings)?;
+        let clock = clock_of(&model, &book.inputs).map_err(|faults| faults.after(&book.warnings))?;
         book.inputs.last_step = clock.steps;
         tables::tabulate(&model, &mut book.inputs);
         let quoted = curves.as_ref().map(|curves| &curves.quoted);
@@ -99,6 +98,7 @@ impl Projection {
             series: self.series_names().into_iter().map(String::from).collect(),
             product: self.manifest.product.clone(),
             data: options.data.clone(),
+            tables: options.in_memory.iter().filter(|file| matches!(file, Location::Table(_))).cloned().collect(),
             scenario_file: options.scenario_file.clone(),
         }
     }

@@ -47,6 +47,7 @@ pub fn build(
                     origins[again].0.place(origins[again].1),
                     origins[first].0.place(origins[first].1)
                 ))
+                .in_data(origins[again].0.data_place(origins[again].1))
                 .hint("keep one row for each key"),
                 (TableError::Repeated(first, again), None) => {
                     error(format!("two rows of `{}` have the same keys", table.value.name))

@@ -1,10 +1,10 @@
 //! Results as JSON.
 
 use crate::run::{Figure, Run};
-use crate::study::compare::{Comparison, Impact};
+use crate::study::compare::{Attribution, Comparison, Impact};
 use crate::study::document::Number;
 use crate::study::sweep::Sweep;
-use crate::study::{Attribution, Document, Summary};
+use crate::study::{Document, Summary};
 use crate::syntax::diagnostic::Diagnostic;
 use serde_json::{Map, Value, json};
 
@@ -21,19 +21,19 @@ pub fn comparison(comparison: &Comparison) -> Value {
             let shapley = own.shapley.as_ref().map(|effects| parts(own, effects));
             json!({"alone": parts(own, &own.alone), "interaction": figures(&own.interaction), "in_sequence": parts(own, &own.in_sequence), "shapley": shapley})
         });
-        let groups = impact.groups.iter().map(|(column, result, groups)| {
-            let groups = groups.iter().map(|group| {
+        let groups = impact.breakdowns.iter().map(|breakdown| {
+let groups = breakdown.groups.iter().map(|group| {
                 let difference = Number::of(&group.difference);
                 json!({"label": group.label, "rows": group.rows, "gainers": group.gainers, "losers": group.losers, "base": group.base, "difference": difference})
             });
-            json!({"column": column, "result": result, "groups": Vec::from_iter(groups)})
+            json!({"column": breakdown.column, "result": breakdown.result, "groups": Vec::from_iter(groups)})
         });
         json!({
             "name": impact.name,
             "results": figures(&impact.summary.figures),
             "differences": figures(&impact.differences),
             "moves_nothing": impact.moves_nothing(),
-            "first_difference": impact.parting.as_ref().map(|(step, outputs)| json!({"step": step, "date": comparison.base.dates[*step], "outputs": outputs})),
+            "first_difference": impact.parting.as_ref().map(|parting| json!({"step": parting.step, "date": comparison.base.dates[parting.step], "outputs": parting.outputs})),
             "definitions": impact.definitions,
             "attribution": attribution,
             "by": Vec::from_iter(groups),

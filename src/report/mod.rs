@@ -7,6 +7,7 @@ pub mod html;
 pub mod json;
 pub mod number;
 pub mod output;
+pub mod run_tables;
 pub mod scenario_files;
 pub mod tables;
 pub mod terminal;

@@ -2,7 +2,7 @@
 
 use super::output::csv_number;
 
-use crate::data::{Date, as_csv_text};
+use crate::data::{self, Column, Date, as_csv_text};
 
 use std::io::{self, Write};
 use std::panic;
@@ -31,6 +31,33 @@ pub struct Table<'a> {
     pub name: String,
     pub headings: Vec<String>,
     pub rows: Box<dyn Iterator<Item = Vec<Value<'a>>> + 'a>,
+}
+
+impl Table<'_> {
+    pub fn into_columns(self) -> data::Table {
+        let mut rows = self.rows.peekable();
+        let first = rows.peek().cloned().unwrap_or_default();
+        let empty = |position: usize| match first.get(position) {
+            Some(Value::Text(_)) => Column::Texts(vec![]),
+            Some(Value::Count(_)) => Column::Integers(vec![]),
+            Some(Value::Date(_)) => Column::Dates(vec![]),
+            Some(Value::Number(_)) | None => Column::Numbers(vec![]),
+        };
+        let mut columns: Vec<Column> = (0..self.headings.len()).map(empty).collect();
+        for row in rows {
+            for cell in columns.iter_mut().zip(row) {
+                match cell {
+                    (Column::Texts(cells), Value::Text(text)) => cells.push(text.into()),
+                    (Column::Integers(cells), Value::Count(count)) => cells.push(count as i64),
+                    (Column::Dates(cells), Value::Date(date)) => cells.push(date),
+                    (Column::Numbers(cells), Value::Number(number)) => cells.push(number),
+                    _ => unreachable!("the cells of a column are all of one kind"),
+                }
+            }
+        }
+        let named = self.headings.into_iter().zip(columns);
+        named.fold(data::Table::new(), |table, (heading, column)| table.with(heading, column))
+    }
 }
 
 impl Format {

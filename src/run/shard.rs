@@ -3,6 +3,7 @@
 use super::detail::Detail;
 use super::tally::Tally;
 use super::work::Work;
+use crate::data::Location;
 use crate::economy::Scenario;
 use crate::engine::Group;
 use crate::projection::{Manifest, Projection};
@@ -60,6 +61,8 @@ pub struct Shard {
 }
 
 impl Shard {
+    pub const EXTENSION: &str = "shard";
+
     /// Runs some of the scenarios or, with none, some of the rows.
     pub fn new(
         projection: &Projection,
@@ -91,6 +94,12 @@ impl Shard {
     pub fn to_bytes(&self) -> Result<Vec<u8>, Diagnostic> {
         let body = rmp_serde::to_vec_named(self).map_err(|cause| error(format!("cannot store a shard: {cause}")))?;
         Ok([SIGNATURE, FORMAT, &Sha256::digest(&body), &body].concat())
+    }
+
+    /// The shard in a file, with the name of that file.
+    pub fn read(location: &Location) -> Result<(String, Shard), Diagnostic> {
+        let name = location.to_string();
+        Shard::from_bytes(&name, &location.read()?.bytes).map(|shard| (name, shard))
     }
 
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Shard, Diagnostic> {

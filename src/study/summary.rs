@@ -2,6 +2,7 @@
 
 use super::document::{Cell, Document, Number, Shape, Style};
 use crate::data::Location;
+use crate::economy::Scenario;
 use crate::model::unit::Type;
 use crate::model::{Definition, Kind};
 use crate::product::Product;
@@ -32,13 +33,22 @@ pub struct Summary {
     pub by_date: IndexMap<String, [Vec<f64>; 2]>,
     /// For each definition, where it comes from and its text with all that changed it.
     pub definitions: IndexMap<String, [String; 2]>,
-    /// The run itself, unless the summary was read from a folder.
+    /// The one scenario that was run in place of them all.
+    #[serde(skip)]
+    only: Option<Scenario>,
+    /// The run itself, if the summary holds it.
     #[serde(skip)]
     pub run: Option<Run>,
 }
 
 impl Summary {
     pub fn new(product: &Product, projection: &Projection, run: Run) -> Summary {
+        let summary = Summary::of(product, projection, &run);
+        Summary { run: Some(run), ..summary }
+    }
+
+    /// The summary of a run that is kept elsewhere.
+    pub fn of(product: &Product, projection: &Projection, run: &Run) -> Summary {
         let model = &projection.model;
         let definition = |(id, definition): (usize, &Definition)| {
             let name = if definition.kind == Kind::Result {
@@ -65,7 +75,8 @@ impl Summary {
                 .map(|output| (output.name.clone(), [output.mean.clone(), output.central.clone()]))
                 .collect(),
             definitions: model.definitions.iter().enumerate().map(definition).collect(),
-            run: Some(run),
+            only: run.detail.only,
+            run: None,
         }
     }
 
@@ -133,16 +144,16 @@ impl Summary {
 
     /// "40 steps from 2025-12-31, 2000 scenarios".
     pub fn extent(&self) -> String {
-        let scenarios = match (self.scenarios, &self.run) {
+        let scenarios = match (self.scenarios, self.only) {
             (0, _) => "central path only".into(),
-            (1, Some(run)) if self.manifest.scenarios > 1 => format!("scenario {} only", run.scenarios.end),
+            (1, Some(scenario)) if self.manifest.scenarios > 1 => format!("{scenario} only"),
             (count, _) => counted(count, "scenario"),
         };
         format!("{} from {}, {scenarios}", counted(self.dates.len() - 1, "step"), self.dates[0])
     }
 
-    /// The report of one run.
-    pub fn document(&self, description: &str) -> Document {
+    /// The report of one run, with a chart of each of its outputs by date.
+    pub fn document(&self, description: &str, outputs: &[Output]) -> Document {
         let mut document = Document::titled(self.label(), self.extent());
         document.blocks.extend((!description.is_empty()).then(|| super::document::Block::Text(description.into())));
         for figure in self.headline_figures(None) {
@@ -152,11 +163,8 @@ impl Summary {
             vec![Cell::from(&*figure.name), Number::of(figure).into(), Cell::from(&*figure.description)]
         };
         document.table("Results", ["result", "value", "meaning"], self.figures.iter().map(row).collect());
-        let outputs = self
-            .run
-            .iter()
-            .flat_map(|run| &run.by_date)
-            .filter(|output| output.mean.len() > 1 && output.mean.iter().any(|value| *value != 0.0));
+        let outputs =
+            outputs.iter().filter(|output| output.mean.len() > 1 && output.mean.iter().any(|value| *value != 0.0));
         for (position, output) in outputs.enumerate() {
             document.blocks.extend((position == 0).then(|| super::document::Block::Heading("Over time".into())));
             self.fan(&mut document, &output.name, output);
@@ -221,7 +229,8 @@ fn text_in_force(definition: &Definition) -> String {
 
 /// The stored form of a figure, which does not follow the internal types.
 mod stored_figures {
-    use super::{Figure, Style};
+    use crate::run::Figure;
+    use crate::study::document::Style;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     const STYLES: [(Style, &str); 5] = [

@@ -1,8 +1,7 @@
 //! A product over a grid of one or two parameters, and the search for the value that meets a goal.
 
-use super::Runner;
-use super::compare::Variant;
 use super::document::{Cell, Document, Number, Shape, Style};
+use super::runner::{Runner, Variant};
 use super::summary::{Summary, unit_label};
 use crate::engine::Search;
 use crate::model::unit::significant;

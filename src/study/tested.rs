@@ -12,7 +12,7 @@ pub struct Scripts;
 
 impl Studies for Scripts {
     fn solvency(&self, product: &Product, options: &Options) -> Outcome<Vec<Figure>> {
-        Ok(script::solvency((product, options), &Runner::new(|_| {}))?.results)
+        script::solvency((product, options), &Runner::new(|_| {}))
     }
 
     fn study(&self, script: &Location, product: &Product, options: &Options) -> Outcome<()> {

@@ -16,6 +16,16 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub hints: Vec<String>,
+    pub data_place: Option<Box<DataPlace>>,
+}
+
+/// The row or the cell of a data file that a message names, for programs to read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DataPlace {
+    pub file: String,
+    pub line: usize,
+    pub heading: Option<String>,
+    pub cell: Option<String>,
 }
 
 /// All the faults that stopped a stage.
@@ -25,7 +35,14 @@ pub struct Faults(pub Vec<Diagnostic>);
 pub type Outcome<T> = Result<T, Faults>;
 
 pub fn error(message: impl Into<String>) -> Diagnostic {
-    Diagnostic { severity: Severity::Error, message: message.into(), labels: vec![], notes: vec![], hints: vec![] }
+    Diagnostic {
+        severity: Severity::Error,
+        message: message.into(),
+        labels: vec![],
+        notes: vec![],
+        hints: vec![],
+        data_place: None,
+    }
 }
 
 pub fn warning(message: impl Into<String>) -> Diagnostic {
@@ -40,6 +57,10 @@ impl Diagnostic {
     pub fn label(mut self, span: &Span, label: impl Into<String>) -> Diagnostic {
         self.labels.push((span.clone(), label.into()));
         self
+    }
+
+    pub fn in_data(self, place: DataPlace) -> Diagnostic {
+        Diagnostic { data_place: Some(Box::new(place)), ..self }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
@@ -81,6 +102,11 @@ impl Faults {
 
     pub fn or<T>(self, value: T) -> Outcome<T> {
         if self.0.is_empty() { Ok(value) } else { Err(self) }
+    }
+
+    /// Puts first the warnings that may explain these faults.
+    pub fn after(self, warnings: &[Diagnostic]) -> Faults {
+        Faults([warnings, &self.0].concat())
     }
 
     /// Adds the same note to every fault.

@@ -3,9 +3,9 @@
 //! Rhai's own limits on sizes are not used: they recount a list at each change, which takes hours on a large book.
 //! The memory of the process is watched instead.
 
-use super::{Answer, raise};
+use super::values::{Answer, raise};
 use crate::projection::memory;
-use crate::study::Workload;
+use crate::study::runner::Workload;
 use crate::syntax::diagnostic::{Diagnostic, error};
 use rhai::{Array, Blob, Dynamic, Engine, ImmutableString};
 use std::sync::atomic::{AtomicBool, Ordering};

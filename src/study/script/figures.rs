@@ -1,6 +1,7 @@
 //! Figures in scripts: arithmetic that keeps standard errors, assertions, and the choice of a subset.
 
-use super::{Answer, Study, floats, list, misuse, number, numbers};
+use super::study::Study;
+use super::values::{Answer, chosen, floats, list, misuse, number, numbers};
 use crate::model::unit::{Type, significant};
 use crate::run::Figure;
 use crate::study::document::Style;
@@ -67,7 +68,7 @@ pub fn register(engine: &mut Engine, study: &Arc<Study>) {
     }
     let total = |values: Vec<f64>| values.into_iter().fold(0.0, |total, value| total + value);
     engine.register_fn("sum_of", move |values: &mut Array, marks: Array| -> Answer<f64> {
-        super::chosen(numbers(values)?, &marks).map(total)
+        chosen(numbers(values)?, &marks).map(total)
     });
     register_assertions(engine, study);
     engine.register_fn("best_subset", |context: NativeCallContext, rows: Array, seed: i64, score: FnPtr| {

@@ -1,47 +1,33 @@
 //! Studies: Rhai scripts that launch runs, combine their results and write a document.
 //!
-//! A script has no files, clock or network of its own. It names products, data and curves, and the product layer reads
+//! A script has no files, clock or network of its own. It names products, data and curves, and Avenant reads
 //! them; what it saves is handed back with the document.
 
 mod allowance;
 mod figures;
 mod products;
+mod questions;
+mod rows;
+mod runs;
+mod study;
+mod values;
 mod writing;
 
-use super::compare::Variant;
 use super::document::Document;
-use super::{Runner, SOLVENCY_STUDY};
+use super::runner::{Runner, Variant};
 use crate::data::Location;
 use crate::product::{Files, Options, Product};
-use crate::projection::{Projection, scripts};
+use crate::projection::scripts;
 use crate::run::Figure;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::source::Source;
-use rhai::{Array, Dynamic, EvalAltResult, Position};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use rhai::{Dynamic, Engine, EvalAltResult, Map};
+use std::sync::{Arc, Mutex, PoisonError};
+use study::{Setup, Study};
+use values::{Answer, raise};
 
-type Answer<T> = Result<T, Box<EvalAltResult>>;
-
-/// What the functions of one script share.
-struct Study {
-    folder: Location,
-    /// What `product()` gives, if it is not the product beside the script.
-    subject: Option<Product>,
-    options: Options,
-    files: Arc<Files>,
-    runner: Runner,
-    document: Mutex<Document>,
-    /// The last products whose names or values were read.
-    questioned: Mutex<Vec<(products::Setup, Arc<Projection>)>>,
-    /// The assertions that failed. They do not stop the script, so that one run shows them all.
-    failures: Mutex<Vec<(String, Position)>>,
-}
-
-impl Study {
-    fn document(&self) -> MutexGuard<'_, Document> {
-        self.document.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
+/// The study that `avenant solvency` runs on a product.
+pub const SOLVENCY_STUDY: &str = "builtin:rules/solvency/standard_formula.rhai";
 
 /// Runs a script. `options` apply to every product that it loads.
 pub fn run(
@@ -52,22 +38,27 @@ pub fn run(
     runner: &Runner,
 ) -> Outcome<(Document, Faults)> {
     let source = files.source(location)?;
-    let (document, runner) = (Document::titled(location.stem(), ""), Runner { with_solvency: false, ..runner.clone() });
+    let mut runner = runner.clone();
+    runner.more_figures = None;
     let study = Study {
         folder: location.folder(),
         subject,
         options: options.clone(),
         files,
         runner,
-        document: document.into(),
+        document: Document::titled(location.stem(), "").into(),
         questioned: Mutex::default(),
         failures: Mutex::default(),
     };
-    let (study, mut engine) = (Arc::new(study), scripts::sandbox());
+    let study = Arc::new(study);
+    let mut engine = scripts::sandbox();
     allowance::Allowance::impose(&mut engine, study.runner.workload.clone(), options.tuning.stop.clone());
     figures::register(&mut engine, &study);
     products::register(&mut engine, &study);
+    questions::register(&mut engine, &study);
+    runs::register(&mut engine, &study);
     writing::register(&mut engine, &study);
+    register_solvency(&mut engine, &study);
     let code = scripts::compile(&engine, &source)?;
     engine.run_ast(&code).map_err(|fault| explained(&source, *fault))?;
     let failures = std::mem::take(&mut *study.failures.lock().unwrap_or_else(PoisonError::into_inner));
@@ -76,10 +67,19 @@ pub fn run(
     Ok((std::mem::take(&mut *study.document()), Faults(failures.collect())))
 }
 
-pub fn solvency((product, options): Variant, runner: &Runner) -> Outcome<Document> {
-    let (document, failures) =
-        run(&Location::here().join(SOLVENCY_STUDY), Some(product.clone()), options, product.files.clone(), runner)?;
-    failures.or(document)
+/// The results of the solvency study.
+pub fn solvency((product, options): Variant, runner: &Runner) -> Outcome<Vec<Figure>> {
+    let script = Location::here().join(SOLVENCY_STUDY);
+    let (document, failures) = run(&script, Some(product.clone()), options, product.files.clone(), runner)?;
+    failures.or(document.results)
+}
+
+fn register_solvency(engine: &mut Engine, study: &Arc<Study>) {
+    let own = study.clone();
+    engine.register_fn("solvency", move |setup: Setup| -> Answer<Map> {
+        let results = solvency((&setup.product, &setup.options), &own.runner).map_err(raise)?;
+        Ok(results.into_iter().map(|figure| (figure.name.as_str().into(), Dynamic::from(figure))).collect())
+    });
 }
 
 fn explained(source: &Arc<Source>, mut fault: EvalAltResult) -> Faults {
@@ -102,56 +102,4 @@ fn explained(source: &Arc<Source>, mut fault: EvalAltResult) -> Faults {
         }
         other => error(other.to_string()).at(&span).hint(manual).into(),
     }
-}
-
-/// Carries our own faults through the script, which may catch them.
-fn raise(faults: impl Into<Faults>) -> Box<EvalAltResult> {
-    Box::new(EvalAltResult::ErrorRuntime(Dynamic::from(faults.into()), Position::NONE))
-}
-
-fn misuse(message: impl Into<String>, hint: &str) -> Box<EvalAltResult> {
-    let fault: Diagnostic = error(message).hint(hint);
-    raise(fault)
-}
-
-/// A whole number, a float, a figure's value or a boolean.
-fn number(value: &Dynamic) -> Answer<f64> {
-    let plain = value
-        .as_float()
-        .ok()
-        .or_else(|| value.as_int().ok().map(|whole| whole as f64))
-        .or_else(|| value.as_bool().ok().map(f64::from));
-    let found = plain.or_else(|| Some(value.read_lock::<Figure>()?.value));
-    found.ok_or_else(|| misuse(format!("expected a number, found `{value}`"), "give a number or a figure"))
-}
-
-fn list(value: &Dynamic) -> Answer<Array> {
-    value
-        .clone()
-        .into_array()
-        .map_err(|_| misuse(format!("expected a list, found `{value}`"), "write a list in square brackets"))
-}
-
-fn numbers(values: &[Dynamic]) -> Answer<Vec<f64>> {
-    values.iter().map(number).collect()
-}
-
-/// The items that a list of booleans marks.
-fn chosen<T>(items: Vec<T>, marks: &[Dynamic]) -> Answer<Vec<T>> {
-    if marks.len() != items.len() || !marks.iter().all(Dynamic::is_bool) {
-        return Err(misuse(format!("expected a list of {} booleans", items.len()), "give one for each row"));
-    }
-    Ok(items.into_iter().zip(marks).filter(|(_, mark)| mark.as_bool() == Ok(true)).map(|(item, _)| item).collect())
-}
-
-fn floats(values: &[f64]) -> Array {
-    values.iter().map(|value| Dynamic::from_float(*value)).collect()
-}
-
-/// One text, or a list of them.
-fn texts(value: &Dynamic) -> Vec<String> {
-    value
-        .clone()
-        .into_array()
-        .map_or_else(|_| vec![value.to_string()], |items| items.iter().map(Dynamic::to_string).collect())
 }

@@ -1,8 +1,9 @@
 //! What a script writes: text, headline figures, tables, charts and data files.
 
 use super::figures::figure;
-use super::products::{Launched, Setup, csv_of};
-use super::{Answer, Study, list, misuse, numbers, raise, texts};
+use super::runs::{Launched, Layout};
+use super::study::{Setup, Study};
+use super::values::{Answer, csv_of, list, misuse, numbers, raise, texts};
 use crate::data::as_csv_text;
 use crate::run::Figure;
 use crate::study::compare::Comparison;
@@ -69,7 +70,7 @@ pub fn register(engine: &mut Engine, study: &Arc<Study>) {
     writer!("fan_chart", |document, title: &str, run: Launched, name: &str| run.summary.fan(
         document,
         title,
-        &run.output(name, [true, false, true])?
+        &run.output(name, Layout::Paths)?
     ));
     writer!("save", |document, name: &str, rows: Array| {
         if !name.ends_with(".csv")
@@ -96,10 +97,10 @@ pub fn register(engine: &mut Engine, study: &Arc<Study>) {
     engine.register_fn("warn", move |message: &str| own.runner.warn(warning(message)));
     let own = study.clone();
     engine.on_print(move |text| {
-        Some(own.document())
-            .filter(|document| document.blocks.len() < MOST_BLOCKS)
-            .into_iter()
-            .for_each(|mut document| document.text(text))
+        let mut document = own.document();
+        if document.blocks.len() < MOST_BLOCKS {
+            document.text(text);
+        }
     });
 }
 

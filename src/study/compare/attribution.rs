@@ -1,6 +1,7 @@
 //! Shares the effect of a change among its parts: one at a time, in sequence, and by Shapley values.
 
 use crate::run::Figure;
+
 use crate::syntax::diagnostic::Outcome;
 use std::collections::HashMap;
 
