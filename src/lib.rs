@@ -48,3 +48,8 @@ pub use api::{
 pub use cli::run_command_line;
 pub use data::{Column, Date, Table};
 pub use explain::{Node, Question};
+
+/// The program in the manual runs as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

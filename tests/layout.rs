@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down, as in docs/architecture.md. A folder imports only those after it.
-const FOLDERS: &str = "main fuzzing cli lsp api report study testing explain run projection book product economy data \
-                       engine compile model syntax";
+const FOLDERS: &str = "main fuzzing cli lsp api report study inspect testing explain run projection book product \
+                       economy data engine compile model syntax";
 
 /// A path from the root of the crate, as `["run", "tally"]`.
 type Module = Vec<String>;

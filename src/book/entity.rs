@@ -181,7 +181,8 @@ impl Book {
             error(format!("`{name}` cannot be given row by row"))
                 .hint("name a parameter or a column that nothing else sets, as `entity.name`")
         })?;
-        let (rows, field) = (&self.inputs.rows[model.columns[id].entity], &model.columns[id].field);
+        let rows = &self.inputs.rows[model.columns[id].entity];
+        let field = &model.columns[id].field;
         let is_allowed = |value: &f64| {
             (field.low..=field.high).contains(value)
                 && if field.value_type == Type::Boolean {

@@ -101,7 +101,9 @@ fn own_layout(sheet: &Sheet, warnings: &mut Faults) -> Outcome<Draft> {
     let mut records = Records::new(sheet, &KEYS, Conventions::default())?;
     let layout = "a set in another layout needs a YAML description; see the manual's page on scenarios";
     let mut key = |name: &str| records.numbers(records.need(name).map_err(|fault| fault.hint(layout))?, 0.0, f64::MAX);
-    let (scenarios, steps, times) = (key("scenario")?, key("step")?, key("time")?);
+    let scenarios = key("scenario")?;
+    let steps = key("step")?;
+    let times = key("time")?;
     let draws = key("draw").unwrap_or_else(|_| scenarios.clone());
     let per_year =
         steps.iter().zip(&times).find(|(step, _)| **step > 0.0).map_or(1.0, |(step, time)| (step / time).round());
@@ -199,13 +201,16 @@ impl Part {
             records.rows.retain(|row| sheet.cell(*row, column).text == wanted);
         }
         let mut numbers = |heading: &str, low, high| records.numbers(records.need(heading)?, low, high);
-        let (scenarios, steps, values) =
-            (numbers(scenario, 0.0, f64::MAX)?, numbers(step, 0.0, f64::MAX)?, numbers(value, low, high)?);
+        let scenarios = numbers(scenario, 0.0, f64::MAX)?;
+        let steps = numbers(step, 0.0, f64::MAX)?;
+        let values = numbers(value, low, high)?;
         let maturities = fixed.map_or_else(
             || numbers(self.maturity.as_deref().unwrap_or_default(), 0.0, 1000.0),
             |fixed| Ok(vec![fixed; values.len()]),
         )?;
-        records.keyless_warnings().into_iter().for_each(|warning| warnings.push(warning));
+        for warning in records.keyless_warnings() {
+            warnings.push(warning);
+        }
         let mut groups: IndexMap<u64, Vec<(f64, f64, f64)>> = IndexMap::new();
         (0..values.len()).for_each(|at| {
             groups.entry(maturities[at].to_bits()).or_default().push((scenarios[at], steps[at], values[at]))
@@ -294,7 +299,8 @@ impl Draft {
         }
         let all =
             || self.series.iter().map(|(_, _, paths)| paths).chain(self.log_prices.iter().map(|(_, paths)| paths));
-        let (count, dates) = (self.series[0].2.len(), all().flatten().map(Vec::len).min().unwrap_or(0));
+        let count = self.series[0].2.len();
+        let dates = all().flatten().map(Vec::len).min().unwrap_or(0);
         if all().any(|paths| paths.len() != count) || count <= usize::from(self.has_central) || dates < 2 {
             return Err(fault(
                 "does not have the same scenarios in all its parts",

@@ -113,7 +113,8 @@ impl DataSource {
     /// A range that fitted one file may cut another short.
     fn rows_below_range(&self, product: &Product, part: &Sheet) -> Option<Diagnostic> {
         let range = self.file.range.as_ref().filter(|_| self.has_borrowed_range)?;
-        let (whole, last) = (self.whole_sheet(product).ok()?, part.line(part.height().checked_sub(1)?));
+        let whole = self.whole_sheet(product).ok()?;
+        let last = part.line(part.height().checked_sub(1)?);
         let next = (0..whole.height()).find(|row| whole.line(*row) == last + 1)?;
         let message = format!("{} and those below are left out, beyond the range {range}", whole.place(next));
         Some(warning(message).hint("the range is that of the product's own file; state one for this file"))
@@ -171,7 +172,8 @@ impl DataSource {
     }
 
     pub(super) fn summary(&self, sheet: &Arc<Sheet>, records: Records, totals: Vec<(String, f64)>) -> FileSummary {
-        let (name, file) = (self.name.text.clone(), records.sheet.name.clone());
+        let name = self.name.text.clone();
+        let file = records.sheet.name.clone();
         let headings = records.headings().into_iter().map(str::to_owned).collect();
         let mapped = self.file.columns.keys().map(|name| self.heading(name).to_owned()).collect();
         FileSummary {

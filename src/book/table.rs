@@ -13,7 +13,8 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
 impl Book {
     /// Adds the rows of one file to a table.
     pub(super) fn table(&mut self, product: &Product, model: &Model, id: usize, source: &DataSource) -> Outcome<()> {
-        let (table, sheet) = (&model.tables[id], source.sheet(product)?);
+        let table = &model.tables[id];
+        let sheet = source.sheet(product)?;
         let keys: Vec<&Field> = table.keys.iter().map(|key| &key.field).collect();
         let mut records = source.records(
             &sheet,
@@ -38,9 +39,10 @@ impl Book {
             .filter_map(|key| faults.keep(source.column(&records, &key.name)))
             .collect();
         std::mem::take(&mut faults).or(())?;
-        let (all, mut data) =
-            (records.rows.clone(), self.tables.remove(&id).unwrap_or_else(|| TableData::new(keys.len())));
-        let (value_columns, start) = (value_columns(source, &records, &table.value, &key_columns)?, data.origins.len());
+        let all = records.rows.clone();
+        let mut data = self.tables.remove(&id).unwrap_or_else(|| TableData::new(keys.len()));
+        let value_columns = value_columns(source, &records, &table.value, &key_columns)?;
+        let start = data.origins.len();
         let holds = source.holds(&table.value.name, &table.value.value_type);
         records.wanted.extend(value_columns.iter().map(|(column, _)| (*column, holds)));
         for (column, across) in value_columns {

@@ -25,7 +25,9 @@ impl Arguments {
             }
             file => vec![file],
         });
-        let (mut outputs, mut faults, mut text) = (Outputs::sparing(vec![]), Faults::default(), String::new());
+        let mut outputs = Outputs::sparing(vec![]);
+        let mut faults = Faults::default();
+        let mut text = String::new();
         for location in files {
             match faults.keep(reformatted(&location)).flatten() {
                 Some(_) if self.check => {
@@ -47,7 +49,8 @@ impl Arguments {
 /// The formatted text, if it differs. Windows line ends are kept.
 fn reformatted(location: &Location) -> Outcome<Option<String>> {
     let file = location.read()?;
-    let (source, has_returns) = (file.source()?, file.decoded()?.0.contains("\r\n"));
+    let source = file.source()?;
+    let has_returns = file.decoded()?.0.contains("\r\n");
     let formatted = Some(format(&source)?).filter(|formatted| *formatted != source.text);
     Ok(formatted.map(|formatted| if has_returns { formatted.replace('\n', "\r\n") } else { formatted }))
 }

@@ -37,7 +37,8 @@ enum Kind {
 
 impl List {
     pub fn execute(self) -> Outcome<()> {
-        let (library, mut sections) = (built_in_library()?, vec![]);
+        let library = built_in_library()?;
+        let mut sections = vec![];
         let block = |block: &Arc<Block>| {
             let summary =
                 Some(first_sentence(&block.span.description()).to_owned()).filter(|summary| !summary.is_empty());
@@ -97,7 +98,8 @@ impl List {
 
 impl Show {
     pub fn execute(self) -> Outcome<()> {
-        let (library, name) = (built_in_library()?, self.name.as_str());
+        let library = built_in_library()?;
+        let name = self.name.as_str();
         let files = [
             Location::BuiltIn(format!("products/{name}/{PRODUCT_FILE}")),
             Location::BuiltIn(name.trim_start_matches("builtin:").into()),

@@ -48,7 +48,8 @@ pub fn measure(projection: &mut Projection, detail: &Detail, load: f64, repeat: 
     let profile = Arc::new(Profile::new(clock));
     projection.tuning.profile = Some(profile.clone());
     Run::new(projection, detail, &mut |_| ())?;
-    let (times, model) = (profile.by_definition(), &projection.model);
+    let times = profile.by_definition();
+    let model = &projection.model;
     let total = times.iter().map(|(_, seconds)| seconds).sum::<f64>().max(f64::MIN_POSITIVE);
     let cost = |(origin, seconds): (Option<usize>, f64)| Cost {
         name: origin.map_or("(results and checks)".into(), |id| model.full_name(id)),

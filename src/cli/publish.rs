@@ -1,4 +1,4 @@
-//! What the commands that give a document share: `--report`, and the way that they end.
+//! The `--report` option, and the printing of a document, for the commands that make one.
 
 use super::console;
 use crate::api::ReportFile;
@@ -49,6 +49,7 @@ impl Report {
     }
 }
 
+/// Files to write, none of which may replace one that was read.
 pub fn sparing(files: &Files) -> Outputs {
     Outputs::sparing(files.all_read())
 }

@@ -26,7 +26,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     scenario: Option<usize>,
     /// Run one part of N into the --out folder, unless it is there already; `avenant merge` joins the parts
-    #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "out", conflicts_with_all = ["scenario", "profile", "paths", "format", "json"])]
+    #[arg(long, value_name = "I/N", value_parser = Share::parse, requires = "out", conflicts_with_all = ["scenario", "profile", "files", "format", "json"])]
     shard: Option<Share>,
     /// Show where the time goes, by definition
     #[arg(long)]

@@ -139,7 +139,9 @@ impl Command {
                 let files = Arc::new(Files::default());
                 let mut warnings = Faults::default();
                 let set = scenario_set::read(&files, &Location::here().join(&name), &mut vec![], &mut warnings)?;
-                let (curve, steps, steps_per_year) = (set.curve.clone(), set.steps, set.steps_per_year);
+                let curve = set.curve.clone();
+                let steps = set.steps;
+                let steps_per_year = set.steps_per_year;
                 let generator = Generator {
                     curve,
                     rates: RateModel::FIXED,
@@ -204,7 +206,8 @@ impl Set<'_> {
                 columns.write_long(out, &mut outputs)
             }?;
         }
-        let (passes, mut printed) = (verdicts.iter().all(|verdict| verdict.passes()), printed(&document, as_json));
+        let passes = verdicts.iter().all(|verdict| verdict.passes());
+        let mut printed = printed(&document, as_json);
         if let Printed::Json(value) = &mut printed {
             value["passed"] = passes.into();
         }
@@ -216,7 +219,8 @@ impl Set<'_> {
 fn publish_of(product: &str, export: Option<&Export>, report: &Report, common: &Common) -> Outcome<bool> {
     let product = common.load(product)?;
     let projection = product.project()?;
-    let (economy, manifest) = (&projection.economy, Some(&projection.manifest));
+    let economy = &projection.economy;
+    let manifest = Some(&projection.manifest);
     Set { name: product.name(), economy, manifest, files: &projection.files, warnings: &projection.warnings }.publish(
         export,
         report,

@@ -64,7 +64,9 @@ pub(super) fn schedule(model: &Model, graph: &Graph, roots: &[NodeId]) -> Outcom
     let reached = reach(count, roots.iter().copied(), |node| graph.dependencies(node));
     let needed: Vec<NodeId> = (0..count).filter(|node| reached[*node]).collect();
     let mut links: DiGraph<(), ()> = DiGraph::with_capacity(count, 2 * count);
-    (0..count).for_each(|_| _ = links.add_node(()));
+    for _ in 0..count {
+        links.add_node(());
+    }
     for &node in &needed {
         for dependency in graph.dependencies(node) {
             links.add_edge(NodeIndex::new(node), NodeIndex::new(dependency), ());

@@ -36,8 +36,10 @@ pub(super) fn read(file: &File, separator: Option<Separator>) -> Result<Sheet, D
     sheet.reserve_for(&text, delimiter);
     sheet.notes.extend(encoding.map(|encoding| format!("encoded in {encoding}")));
     sheet.notes.extend((delimiter != b',').then(|| format!("separated by {:?}", char::from(delimiter))));
-    let (mut reader, mut record) = (records_of(&text, delimiter), csv::StringRecord::new());
-    let (mut line, mut counted) = (1, 0);
+    let mut reader = records_of(&text, delimiter);
+    let mut record = csv::StringRecord::new();
+    let mut line = 1;
+    let mut counted = 0;
     while reader.read_record(&mut record).map_err(|cause| error(format!("cannot read {}: {cause}", sheet.name)))? {
         // The reader's position lies before the blank lines that it skips.
         let start = record.position().map_or(counted, |position| position.byte() as usize);

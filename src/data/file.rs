@@ -39,7 +39,8 @@ pub struct File {
 /// can be worked on without rebuilding.
 pub fn built_in_files() -> &'static [(String, Cow<'static, [u8]>)] {
     static FILES: LazyLock<Vec<(String, Cow<'static, [u8]>)>> = LazyLock::new(|| {
-        let (mut waiting, mut files) = (vec![("rules", &RULES), ("products", &PRODUCTS), ("tables", &TABLES)], vec![]);
+        let mut waiting = vec![("rules", &RULES), ("products", &PRODUCTS), ("tables", &TABLES)];
+        let mut files = vec![];
         if let Some(checkout) = std::env::var_os("AVENANT_LIBRARY").map(PathBuf::from) {
             let found = waiting.drain(..).flat_map(|(root, _)| Location::Disk(checkout.join(root)).files_below());
             let read = |file: Location| {
@@ -209,7 +210,8 @@ impl Location {
 
 fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
     use std::io::Read;
-    let (file, mut bytes) = (std::fs::File::open(path)?, vec![]);
+    let file = std::fs::File::open(path)?;
+    let mut bytes = vec![];
     let size = file.metadata()?.len();
     if size <= LARGEST_FILE {
         bytes.reserve_exact(size as usize);

@@ -62,7 +62,10 @@ pub struct Heading {
 impl Heading {
     pub fn new(text: &str) -> Heading {
         let words = words_of(text);
-        let (mut name, mut marks, mut is_explicit, mut at) = (vec![], vec![], false, 0);
+        let mut name = vec![];
+        let mut marks = vec![];
+        let mut is_explicit = false;
+        let mut at = 0;
         let mut is_apart = false;
         while let Some(word) = words.get(at) {
             let is_lead = ["en", "in"].contains(&word.as_str()) && mark_at(&words, at + 1, true).is_some();

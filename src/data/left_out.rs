@@ -43,7 +43,9 @@ impl<'a> Records<'a> {
             remarks.insert(0, row);
             self.rows.pop();
         }
-        let (mut kept, mut since, mut faults) = (Vec::with_capacity(self.rows.len()), 0, Faults::default());
+        let mut kept = Vec::with_capacity(self.rows.len());
+        let mut since = 0;
+        let mut faults = Faults::default();
         for &row in &self.rows {
             let label = self.filled(row).next().filter(|(_, text)| is_total(text));
             match label.map_or(Labelled::Data, |(column, _)| self.judge(row, column, &kept, since)) {

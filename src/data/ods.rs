@@ -16,9 +16,11 @@ pub(super) fn marked_cells(content: &str, sheet: &str) -> Option<FxHashMap<(u32,
     let is_sheet = |node: &Node| node.tag_name().name() == "table" && attribute(*node, "name") == Some(sheet);
     let rows =
         document.descendants().find(is_sheet)?.descendants().filter(|node| node.tag_name().name() == "table-row");
-    let (mut marked, mut top) = (FxHashMap::default(), 0u32);
+    let mut marked = FxHashMap::default();
+    let mut top = 0u32;
     for row in rows {
-        let (bottom, mut left) = (top.saturating_add(repeats(row, "number-rows-repeated")), 0u32);
+        let bottom = top.saturating_add(repeats(row, "number-rows-repeated"));
+        let mut left = 0u32;
         for cell in row.children().filter(|node| node.tag_name().name().ends_with("table-cell")) {
             let right = left.saturating_add(repeats(cell, "number-columns-repeated"));
             let held = match attribute(cell, "value-type") {

@@ -23,7 +23,8 @@ pub(super) fn read(file: &File) -> Result<Sheet, Diagnostic> {
     };
     let reader =
         SerializedFileReader::new(bytes::Bytes::copy_from_slice(&file.bytes)).map_err(|cause| unreadable(&cause))?;
-    let (metadata, mut sheet) = (reader.metadata(), Sheet::new(file.location.to_string(), None));
+    let metadata = reader.metadata();
+    let mut sheet = Sheet::new(file.location.to_string(), None);
     let size = metadata.row_groups().iter().fold(0i64, |size, group| size.saturating_add(group.total_byte_size()));
     if size > MOST_UNPACKED || metadata.file_metadata().num_rows() > MOST_ROWS {
         return Err(unreadable(&format!("it unpacks to more than 4 GB or {MOST_ROWS} rows")));

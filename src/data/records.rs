@@ -129,7 +129,8 @@ impl<'a> Records<'a> {
     }
 
     pub fn find(&self, heading: &str) -> Result<Option<usize>, Diagnostic> {
-        let (wanted, headings) = (normalised(heading), self.headings());
+        let wanted = normalised(heading);
+        let headings = self.headings();
         let mut found: Vec<usize> =
             (0..headings.len()).filter(|column| normalised(headings[*column]) == wanted).collect();
         if found.is_empty() {
@@ -172,7 +173,9 @@ impl<'a> Records<'a> {
         column: usize,
         mut read: impl FnMut(usize) -> Result<T, (String, String)>,
     ) -> Outcome<Vec<T>> {
-        let (mut values, mut faults, mut unshown) = (Vec::with_capacity(self.rows.len()), vec![], 0);
+        let mut values = Vec::with_capacity(self.rows.len());
+        let mut faults = vec![];
+        let mut unshown = 0;
         for &row in &self.rows {
             let outcome = match self.sheet.cell(row, column) {
                 Cell { text: "", .. } => Err(("the cell is empty".into(), "fill it in, or remove the row".into())),
@@ -305,7 +308,8 @@ fn name_beside_unit(heading: &str) -> Option<String> {
 }
 
 fn read_number(cell: Cell, decimal: Option<Decimal>, scale: Scale, reading: &Reading) -> Result<f64, (String, String)> {
-    let (text, decimal) = (cell.text, if cell.is_exact() { Some(Decimal::Point) } else { decimal });
+    let text = cell.text;
+    let decimal = if cell.is_exact() { Some(Decimal::Point) } else { decimal };
     let scaled = |value: f64| match scale {
         Scale::Stated(scale) => value * scale,
         Scale::Heading(factor) if factor == Factor::ONE || cell.is_percentage() => value,

@@ -76,7 +76,8 @@ impl Workbook<'_> {
         }
         let mut archive = zip::ZipArchive::new(bytes.clone()).map_err(|cause| unreadable(file, cause))?;
         let has = |name: &str| archive.index_for_name(name).is_some();
-        let (is_binary, is_office) = (has("xl/workbook.bin"), has("_rels/.rels") || has("_rels\\.rels"));
+        let is_binary = has("xl/workbook.bin");
+        let is_office = has("_rels/.rels") || has("_rels\\.rels");
         let mut entry = |name: &str| std::io::read_to_string(archive.by_name(name).ok()?).ok();
         if is_binary {
             Err(error(format!("{} is an xlsb workbook, which is not read", file.location)).hint("save it as xlsx"))
@@ -103,10 +104,8 @@ impl Workbook<'_> {
 
     /// A hidden sheet, which often holds the lists of a form, counts only if no other has a table.
     fn with_tables(&mut self, file: &File) -> Vec<String> {
-        let (all, visible) = (
-            self.names(|_| true),
-            self.names(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet),
-        );
+        let all = self.names(|_| true);
+        let visible = self.names(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
         if all.len() == 1 {
             return all;
         }
@@ -120,8 +119,8 @@ impl Workbook<'_> {
     }
 
     fn sheet(&mut self, file: &File, name: &str) -> Result<Sheet, Diagnostic> {
-        let (mut sheet, mut cells) =
-            (Sheet::new(format!("{}, sheet {name}", file.location), None), self.cells(file, name)?);
+        let mut sheet = Sheet::new(format!("{}, sheet {name}", file.location), None);
+        let mut cells = self.cells(file, name)?;
         sheet.hides_formats = matches!(self, Workbook::Xls(_));
         cells.retain(|cell| cell.position.1 < 1 << 14);
         cells.sort_by_key(|cell| cell.position);
@@ -164,7 +163,9 @@ fn used(range: &Range<Data>) -> Vec<Filled> {
 
 /// Cell by cell, since one stray cell in a far corner would make the whole grid enormous.
 fn xlsx_cells(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, is_stale: bool) -> Result<Vec<Filled>, XlsxError> {
-    let (mut reader, mut cells, mut has_gaps) = (workbook.worksheet_cells_reader(name)?, vec![], false);
+    let mut reader = workbook.worksheet_cells_reader(name)?;
+    let mut cells = vec![];
+    let mut has_gaps = false;
     let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
     let percentages: Vec<bool> =
         formats.map(|format| format.is_some_and(|format| is_percentage(&format.format_code))).collect();
@@ -184,7 +185,9 @@ fn xlsx_cells(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, is_stale: bool) ->
         return Ok(cells);
     }
     // A program that writes formulas without computing them leaves no value, or 0 in them all.
-    let (mut reader, mut zeros, mut has_values) = (workbook.worksheet_cells_reader(name)?, vec![], false);
+    let mut reader = workbook.worksheet_cells_reader(name)?;
+    let mut zeros = vec![];
+    let mut has_values = false;
     while let Some(cell) = reader.next_cell_with_formula_metadata()? {
         match cell.value {
             _ if cell.formula.is_none() => {}

@@ -41,7 +41,8 @@ pub(super) fn read(file: &File, wanted: Option<&str>) -> Result<Sheet, Diagnosti
     let mut sheet = Sheet::new(file.location.to_string(), Some(b','));
     sheet.notes.push("XTbML".into());
     sheet.push_row(1, axes.iter().chain(&["value"]).map(|heading| (*heading, Held::Text)))?;
-    let (mut line, mut counted) = (1, 0);
+    let mut line = 1;
+    let mut counted = 0;
     for cell in table
         .descendants()
         .filter(|node| node.has_tag_name("Y") && node.text().is_some_and(|text| !text.trim().is_empty()))

@@ -48,7 +48,8 @@ pub fn index_volatility(rates: RateModel, correlation: f64, expiry: f64, implied
 
 /// How the logarithm of a price at `expiry` falls with each of two independent standard normals.
 fn exposures(rates: RateModel, expiry: f64, term: f64) -> [f64; 2] {
-    let (covariance, loadings) = (rates.step(expiry).covariance, rates.loadings(term));
+    let covariance = rates.step(expiry).covariance;
+    let loadings = rates.loadings(term);
     let first = covariance[0][0].sqrt();
     if covariance.len() == 2 {
         return [loadings[0] * first, 0.0];
@@ -68,7 +69,8 @@ impl Swaption {
 
     /// Jamshidian's decomposition along the direction in which the swap moves most, integrated over the other.
     pub fn payer_price(self, curve: &Curve, rates: RateModel) -> f64 {
-        let (strike, main) = (self.strike(curve), exposures(rates, self.expiry, self.tenor as f64));
+        let strike = self.strike(curve);
+        let main = exposures(rates, self.expiry, self.tenor as f64);
         let size = libm::hypot(main[0], main[1]);
         if size == 0.0 {
             return 0.0;
@@ -159,7 +161,8 @@ mod tests {
 
     #[test]
     fn a_swaption_matches_the_worked_one_and_gives_its_volatility_back() {
-        let (curve, swaption) = (Curve::flat(0.02), Swaption { expiry: 5.0, tenor: 10 });
+        let curve = Curve::flat(0.02);
+        let swaption = Swaption { expiry: 5.0, tenor: 10 };
         assert!((swaption.payer_price(&curve, RATES) - 0.05204635).abs() < 1e-8);
         assert!((swaption.normal_volatility(&curve, RATES) - 71.7125e-4).abs() < 1e-8);
         assert!((calibrate(&curve, &[(swaption, 71.7125e-4)], Some(0.05)).volatility - 0.01).abs() < 1e-6);
@@ -188,11 +191,9 @@ mod tests {
     #[test]
     fn two_like_factors_are_one_factor() {
         let half = Factor { volatility: 0.01 / 3f64.sqrt(), ..FACTOR };
-        let (curve, two, swaption) = (
-            Curve::flat(0.02),
-            RateModel::G2 { factors: [half; 2], correlation: 0.5 },
-            Swaption { expiry: 5.0, tenor: 10 },
-        );
+        let curve = Curve::flat(0.02);
+        let two = RateModel::G2 { factors: [half; 2], correlation: 0.5 };
+        let swaption = Swaption { expiry: 5.0, tenor: 10 };
         assert!((swaption.payer_price(&curve, two) - 0.05204635).abs() < 1e-8);
         assert!((two.integrated_variance(10.0) - 0.02329728).abs() < 1e-8);
     }

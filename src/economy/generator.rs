@@ -69,7 +69,9 @@ impl Generator {
             .map(|step| (self.rates.integrated_variance(time(step)), self.rates.loadings(time(step))))
             .collect();
         let drift = |step: usize| self.curve.log_price(time(step)) - 0.5 * by_steps[step].0;
-        let (curve, rates, steps_per_year) = (self.curve.clone(), self.rates, self.steps_per_year);
+        let curve = self.curve.clone();
+        let rates = self.rates;
+        let steps_per_year = self.steps_per_year;
         let block = |series: Vec<Vec<f64>>, factors| PathBlock {
             lanes,
             series: series.into_iter().map(Series::Own).collect(),
@@ -231,7 +233,8 @@ mod tests {
         for (rates, steps_per_year) in
             [(RateModel::G2 { factors, correlation: -0.7 }, 4), (HULL_WHITE, 1), (HULL_WHITE, 12), (annual, 1)]
         {
-            let (steps, count) = (10 * steps_per_year, 8000);
+            let steps = 10 * steps_per_year;
+            let count = 8000;
             let block =
                 Generator { steps, steps_per_year: steps_per_year as f64, antithetic: false, ..generator(rates) }
                     .block(Some(0..count));

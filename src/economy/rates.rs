@@ -147,7 +147,8 @@ const SLOW: f64 = 1e-3;
 /// Three-point Gauss-Legendre, on panels of at most a quarter of a year.
 fn integral(term: f64, function: impl Fn(f64) -> f64) -> f64 {
     let panels = (4.0 * term).ceil().clamp(1.0, 1000.0);
-    let (half, offset) = (0.5 * term / panels, 0.6f64.sqrt());
+    let half = 0.5 * term / panels;
+    let offset = 0.6f64.sqrt();
     let panel = |middle: f64| {
         half * (8.0 * function(middle) + 5.0 * (function(middle - half * offset) + function(middle + half * offset)))
             / 9.0

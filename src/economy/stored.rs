@@ -48,19 +48,21 @@ pub struct StoredPrices {
 impl StoredPrices {
     /// Forward rates are flat between the set's maturities.
     pub fn write(&self, step: usize, maturity: f64, first_lane: usize, prices: &mut [f64]) {
-        let (set, time) = (&*self.set, step as f64 / self.steps_per_year);
+        let set = &*self.set;
+        let time = step as f64 / self.steps_per_year;
         if set.maturities.last().is_none_or(|longest| maturity > *longest && !set.extrapolates) {
             return prices.fill(f64::NAN);
         }
         let shift = |time: f64| self.curve.log_price(time) - set.curve.log_price(time);
-        let (date, moved) =
-            (step * (set.steps_per_year / self.steps_per_year) as usize, shift(time + maturity) - shift(time));
+        let date = step * (set.steps_per_year / self.steps_per_year) as usize;
+        let moved = shift(time + maturity) - shift(time);
         let above = set.maturities.partition_point(|known| *known < maturity).min(set.maturities.len() - 1);
-        let (start, end) = (above.checked_sub(1).map_or(0.0, |below| set.maturities[below]), set.maturities[above]);
+        let start = above.checked_sub(1).map_or(0.0, |below| set.maturities[below]);
+        let end = set.maturities[above];
         for (path, price) in (self.first_path + first_lane..).zip(prices) {
             let cell = path * (set.steps + 1) + date;
-            let (from, to) =
-                (above.checked_sub(1).map_or(0.0, |below| set.log_prices[below][cell]), set.log_prices[above][cell]);
+            let from = above.checked_sub(1).map_or(0.0, |below| set.log_prices[below][cell]);
+            let to = set.log_prices[above][cell];
             *price = exp(to + (to - from) * (maturity - end) / (end - start) + moved);
         }
     }

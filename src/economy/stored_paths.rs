@@ -35,7 +35,8 @@ impl ScenarioSet {
 
     /// Consecutive scenarios on the generator's curve and steps or, with no range, the central one.
     pub fn block(self: &Arc<Self>, generator: &Generator, scenarios: Option<Range<usize>>) -> PathBlock {
-        let (curve, steps_per_year) = (&generator.curve, generator.steps_per_year);
+        let curve = &generator.curve;
+        let steps_per_year = generator.steps_per_year;
         let stride = (self.steps_per_year / steps_per_year) as usize;
         let time = |step: usize| step as f64 / steps_per_year;
         let offset = usize::from(self.has_central);

@@ -66,8 +66,8 @@ impl Economy {
             {
                 continue;
             }
-            let (forward, swaption) =
-                (curve.price(time + 10.0) / curve.price(time), Swaption { expiry: time, tenor: 10 });
+            let forward = curve.price(time + 10.0) / curve.price(time);
+            let swaption = Swaption { expiry: time, tenor: 10 };
             let price = bond_put(curve, generator.rates, time, time + 10.0, forward);
             add(
                 "put on a 10-year zero-coupon bond".into(),

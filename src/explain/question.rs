@@ -94,7 +94,8 @@ impl Explainer<'_> {
             }
             start = Point { entity, row: find_row(projection, entity, row)?, step: 0 };
             for position in read {
-                let (central, rows) = (projection.path(Scenario::Central), start.row..start.row + 1);
+                let central = projection.path(Scenario::Central);
+                let rows = start.row..start.row + 1;
                 self.evaluator.statistics[position] = match model.statistics[position].measure {
                     Measure::Central => {
                         Evaluator::new(model, &projection.inputs, Some(&central)).statistic(position, rows)

@@ -74,8 +74,8 @@ impl Explainer<'_> {
         let plain = if definition.kind == Kind::Result { definition.name.clone() } else { model.short_name(id) };
         let name = if shown.is_empty() { plain } else { format!("{plain}[{}]", shown.join(", ")) };
         let value = self.evaluator.definition(id, indices, point)?;
-        let (term, mut node) =
-            (self.evaluator.formula_at(id, point.step), self.node(name, value, &definition.value_type));
+        let term = self.evaluator.formula_at(id, point.step);
+        let mut node = self.node(name, value, &definition.value_type);
         let by_date = model.terms[definition.value].by_date || definition.initially.is_some();
         node.place = self.place(point, walk.above, by_date);
         let citation = definition.origin.citation.as_ref().map(|citation| format!(" ({citation})")).unwrap_or_default();
@@ -116,10 +116,8 @@ impl Explainer<'_> {
     /// Adds to a node what a term reads and decides.
     fn fill(&mut self, id: TermId, walk: Walk, node: &mut Node) -> Traced<()> {
         let model = &self.projection.model;
-        let (text, at) = (
-            |term: TermId| model.terms[term].span.one_line(),
-            |step| Walk { point: Point { step, ..walk.point }, ..walk },
-        );
+        let text = |term: TermId| model.terms[term].span.one_line();
+        let at = |step| Walk { point: Point { step, ..walk.point }, ..walk };
         let is_standard = |term: TermId| model.terms[term].span.source.name.starts_with(STANDARD_LIBRARY);
         with_stack(|| match model.terms[id].form {
             Form::Inlined { body } if is_standard(id) => self.fill(body, walk, node),
@@ -179,7 +177,8 @@ impl Explainer<'_> {
 
     fn limit(&mut self, id: TermId, operation: Binary, walk: Walk, node: &mut Node) -> Traced<()> {
         let terms = &self.projection.model.terms;
-        let (mut sides, mut rest) = (vec![], id);
+        let mut sides = vec![];
+        let mut rest = id;
         while let (Form::Binary(_, left, right), true) = (&terms[rest].form, terms[rest].span == terms[id].span) {
             sides.insert(0, *right);
             rest = *left;
@@ -187,8 +186,8 @@ impl Explainer<'_> {
         sides.insert(0, rest);
         let (values, value) = (self.evaluator.terms(&sides, walk.point)?, self.evaluator.term(id, walk.point)?);
         let shown = |(side, found): (&TermId, &f64)| {
-            let (text, number) =
-                (terms[*side].span.one_line(), terms[id].value_type.show(*found, &self.projection.inputs.symbols));
+            let text = terms[*side].span.one_line();
+            let number = terms[id].value_type.show(*found, &self.projection.inputs.symbols);
             if matches!(terms[*side].form, Form::Constant(_)) {
                 format!("`{text}`")
             } else {
@@ -197,7 +196,8 @@ impl Explainer<'_> {
         };
         let binding = values.iter().position(|found| *found == value).unwrap_or(0);
         let mut all: Vec<String> = sides.iter().zip(&values).map(shown).collect();
-        let (word, winner) = (if operation == Binary::Min { "min" } else { "max" }, all.remove(binding));
+        let word = if operation == Binary::Min { "min" } else { "max" };
+        let winner = all.remove(binding);
         node.notes.push(format!("in {word}, {winner} binds, against {}", all.join(" and ")));
         sides.into_iter().try_for_each(|side| self.fill(side, walk, node))
     }
@@ -213,7 +213,8 @@ impl Explainer<'_> {
     }
 
     fn open(&mut self, id: TermId, walk: Walk, node: &mut Node) -> Traced<()> {
-        let (model, point) = (&self.projection.model, walk.point);
+        let model = &self.projection.model;
+        let point = walk.point;
         let steps = |first: usize, last: usize| (first..=last).map(|step| (Point { step, ..point }, None)).collect();
         match model.terms[id].form {
             Form::Inlined { body } => {

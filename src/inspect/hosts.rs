@@ -108,7 +108,9 @@ impl<'a> Hosts<'a> {
         let built_in = |name: String| {
             let product = Product::load(&format!("builtin:products/{name}"), self.files.clone()).ok()?;
             let mut library = self.library.clone();
-            product.rule_files.iter().for_each(|(_, file)| _ = library.add(file));
+            for (_, file) in &product.rule_files {
+                _ = library.add(file);
+            }
             Some(Host::new(Some(name), library, Composed::new(&product, &Options::default()).ok()?.recipe))
         };
         let mut hosts: Vec<Host> = match self.beside {

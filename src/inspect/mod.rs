@@ -29,7 +29,8 @@ pub struct Inspection {
 }
 
 pub fn inspect(location: &Location, files: &Arc<Files>) -> Inspection {
-    let (mut inspection, mut faults) = (Inspection::default(), Faults::default());
+    let mut inspection = Inspection::default();
+    let mut faults = Faults::default();
     let loaded = inspection.load(location, files);
     if let Some((file, whole)) = faults.keep(loaded) {
         inspection.check(&file, whole, files, &mut faults);
@@ -54,7 +55,9 @@ impl Inspection {
             // The faults of a neighbour are its own; they show when that file is checked.
             self.library.add(&file)?;
             let neighbours = files.rules_beside(location).into_iter().filter(|other| other != location);
-            neighbours.filter_map(|other| files.rules(&other).ok()).for_each(|other| _ = self.library.add(&other));
+            for other in neighbours.filter_map(|other| files.rules(&other).ok()) {
+                _ = self.library.add(&other);
+            }
             return Ok((file, None));
         };
         let product = Product::at(product, files.clone())?;
@@ -113,7 +116,9 @@ impl Inspection {
     fn keep(&mut self, built: Outcome<Model>, faults: &mut Faults) {
         let Some(model) = faults.keep(built) else { return };
         faults.keep(compile::verify(&model));
-        model.warnings.iter().for_each(|warning| faults.push(warning.clone()));
+        for warning in &model.warnings {
+            faults.push(warning.clone());
+        }
         self.models.push(model);
     }
 }

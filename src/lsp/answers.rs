@@ -73,7 +73,8 @@ pub fn hover(buffer: &Buffer, offset: usize) -> Option<Value> {
     let word = word_at(&buffer.source.text, offset).1;
     let text = if let Some((model, definition)) = resolved(buffer, offset) {
         let citation = definition.origin.citation.as_ref().map(|citation| format!(" ({citation})")).unwrap_or_default();
-        let (name, unit) = (model.entities.qualified(definition.entity, &definition.name), &definition.value_type);
+        let name = model.entities.qualified(definition.entity, &definition.name);
+        let unit = &definition.value_type;
         let origin = format!("A {} of `{}`{citation}.", definition.kind.word(), definition.origin.name);
         format!(
             "`{name}`: {unit}\n\n{}\n\n```avenant\n{}\n```\n{origin}",
@@ -114,7 +115,8 @@ pub fn completion(buffer: &Buffer, offset: usize) -> Value {
     const VARIABLE: u8 = 6;
     const MODULE: u8 = 9;
     const KEYWORD: u8 = 14;
-    let (entity, library) = (word_at(&buffer.source.text, offset).0, &buffer.inspection.library);
+    let entity = word_at(&buffer.source.text, offset).0;
+    let library = &buffer.inspection.library;
     let mut items = indexmap::IndexMap::new();
     let mut add = |label: &str, kind: u8, detail: String, documentation: String| {
         items

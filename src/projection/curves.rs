@@ -56,7 +56,9 @@ fn curve_in(
     read.push(location.clone());
     if !location.has_extension(&["yaml", "yml"]) {
         let quotes = product.files.curve(&location, with_adjustment)?;
-        quotes.warnings.into_iter().for_each(|warning| warnings.push(warning));
+        for warning in quotes.warnings {
+            warnings.push(warning);
+        }
         return Ok(Curve::new(quotes.rates));
     }
     let document = Document(product.files.source(&location)?);

@@ -55,7 +55,8 @@ pub fn breach(
     row: usize,
     run: (Clock, Scenario),
 ) -> Result<Option<Diagnostic>, Box<Fault>> {
-    let (model, inputs) = (evaluator.model, evaluator.inputs);
+    let model = evaluator.model;
+    let inputs = evaluator.inputs;
     let by_date = model.terms[check.condition].by_date;
     for step in 1..=if by_date { inputs.last_step } else { 1 } {
         let point = Point { entity: check.entity, row, step };

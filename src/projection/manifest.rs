@@ -38,7 +38,8 @@ impl Manifest {
     ) -> Outcome<Manifest> {
         let mut evaluator = Evaluator::new(model, inputs, None);
         let parameters = model.of_kind(Kind::Parameter).map(|(id, parameter)| {
-            let (term, rows) = (&model.terms[parameter.value], inputs.rows[parameter.entity].len());
+            let term = &model.terms[parameter.value];
+            let rows = inputs.rows[parameter.entity].len();
             let is_one_value = !term.by_date
                 && rows > 0
                 && inputs.rows[term.entity].len() == 1

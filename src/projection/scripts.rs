@@ -89,7 +89,8 @@ pub fn load(
             faults
         })?;
         let code = compile(&loaded.engine, &source)?;
-        let (name, count) = (&script.name.text, script.parameters.len());
+        let name = &script.name.text;
+        let count = script.parameters.len();
         if !code.iter_functions().any(|function| function.name == name && function.params.len() == count) {
             let fault = error(format!("{location} has no function `{name}` of {}", counted(count, "argument")))
                 .at(&script.name.span);

@@ -69,7 +69,8 @@ fn of_curve(name: &str, Curves { quoted, basic }: &Curves) -> Vec<Vec<f64>> {
     let points: Vec<f64> = [0.0].into_iter().chain(quoted.maturities().into_iter().map(duration::exact)).collect();
     if name != rates && name != adjustments {
         // The last interval goes on for ever.
-        let (starts, ends) = (&points[..points.len() - 1], &points[1..]);
+        let starts = &points[..points.len() - 1];
+        let ends = &points[1..];
         return vec![starts.to_vec(), if name == points_before { starts } else { ends }.to_vec()];
     }
     // A table is linear between its rows, and a curve is not, so each half-month has a row.

@@ -100,7 +100,9 @@ pub fn svg(chart: &Chart) -> String {
 
 /// The key, in rows from the top; and the height that it takes.
 fn legend(entries: &[(&str, &str, f64)], left: f64) -> (String, f64) {
-    let (mut text, mut x, mut y) = (String::new(), left, 14.0);
+    let mut text = String::new();
+    let mut x = left;
+    let mut y = 14.0;
     for (name, colour, opacity) in entries {
         let width = 34.0 + LETTER * name.chars().count() as f64;
         if x > left && x + width > WIDTH {
@@ -117,7 +119,8 @@ fn keys(series: &[Series]) -> Vec<(&str, &'static str, f64)> {
 }
 
 fn lines(chart: &Chart, x: &[f64], percentiles: Option<&[Vec<f64>; 4]>, series: &[Series]) -> (String, f64) {
-    let (left, right) = (84.0, WIDTH - 20.0);
+    let left = 84.0;
+    let right = WIDTH - 20.0;
     let mut entries = if series.len() > 1 || percentiles.is_some() { keys(series) } else { vec![] };
     entries.extend(
         percentiles
@@ -127,7 +130,8 @@ fn lines(chart: &Chart, x: &[f64], percentiles: Option<&[Vec<f64>; 4]>, series: 
     let (mut text, top) = legend(&entries, left);
     let bottom = top + 240.0;
     let values = series.iter().map(|(_, values)| values).chain(percentiles.into_iter().flatten()).flatten().copied();
-    let (across, up) = (Axis::new(x.iter().copied(), left, right, false), Axis::new(values, bottom, top, true));
+    let across = Axis::new(x.iter().copied(), left, right, false);
+    let up = Axis::new(values, bottom, top, true);
     for tick in &up.ticks {
         text += &rule([left, up.at(*tick), right, up.at(*tick)], if *tick == 0.0 { "zero" } else { "grid" });
         text += &label(left - 8.0, up.at(*tick) + 4.0, "end", "tick", &short(*tick, chart.style, 6));
@@ -181,9 +185,8 @@ fn horizontal(chart: &Chart, rows: Vec<(String, Vec<Bar>)>, series: &[Series]) -
     let (mut text, top) = legend(&if series.len() > 1 { keys(series) } else { vec![] }, left);
     let thickness = if series.len() > 1 { 15.0 } else { 24.0 };
     let pitch = thickness * series.len().max(1) as f64 + 12.0;
-    let (bottom, ends) = (top + pitch * rows.len() as f64, || {
-        rows.iter().flat_map(|(_, bars)| bars).flat_map(|(start, end, _)| [*start, *end])
-    });
+    let bottom = top + pitch * rows.len() as f64;
+    let ends = || rows.iter().flat_map(|(_, bars)| bars).flat_map(|(start, end, _)| [*start, *end]);
     let across =
         Axis::new(ends().chain([0.0]), left + if ends().any(|end| end < 0.0) { 64.0 } else { 6.0 }, WIDTH - 70.0, true);
     for tick in &across.ticks {
@@ -194,7 +197,9 @@ fn horizontal(chart: &Chart, rows: Vec<(String, Vec<Bar>)>, series: &[Series]) -
         let y = top + pitch * position as f64 + 6.0;
         text += &label(left - 6.0, y + (pitch - 12.0) / 2.0 + 4.0, "end", "key", &cut(name));
         for (at, (start, end, colour)) in bars.iter().enumerate().filter(|(_, bar)| (bar.1 - bar.0).is_finite()) {
-            let (y, low, high) = (y + thickness * at as f64, across.at(start.min(*end)), across.at(start.max(*end)));
+            let y = y + thickness * at as f64;
+            let low = across.at(start.min(*end));
+            let high = across.at(start.max(*end));
             text += &rectangle([low, y, (high - low).max(1.0), thickness - 1.0], colour, 1.0);
             let (x, anchor) = if *end < 0.0 && end < start { (low - 5.0, "end") } else { (high + 5.0, "start") };
             text += &label(x, y + thickness / 2.0 + 4.0, anchor, "tick", &short(end - start, chart.style, 3));

@@ -7,10 +7,9 @@ use crate::syntax::calendar;
 /// A figure with an error stops at the third digit of that error.
 pub fn value(number: &Number) -> String {
     let scale = if number.style == Style::Percent { 100.0 } else { 1.0 };
-    let (value, error) = (
-        number.value * scale,
-        number.standard_error.map(|error| error * scale).filter(|error| *error > 1e-9 * (number.value * scale).abs()),
-    );
+    let value = number.value * scale;
+    let error =
+        number.standard_error.map(|error| error * scale).filter(|error| *error > 1e-9 * (number.value * scale).abs());
     let digits = match (number.style, error) {
         _ if !value.is_finite() => return String::new(),
         (Style::Date, _) => return calendar::show(value),
@@ -51,7 +50,8 @@ pub fn short(value: f64, style: Style, digits: usize) -> String {
 }
 
 fn grouped(digits: &str) -> String {
-    let (end, mut text) = (digits.find(['.', 'e']).unwrap_or(digits.len()), String::new());
+    let end = digits.find(['.', 'e']).unwrap_or(digits.len());
+    let mut text = String::new();
     for (position, character) in digits.char_indices() {
         if position < end && (end - position).is_multiple_of(3) && text.ends_with(|last: char| last.is_ascii_digit()) {
             text.push(' ');

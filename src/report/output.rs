@@ -24,7 +24,9 @@ fn temporary() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Removes the files that are being written, and ends the process with the status that a shell gives to a signal.
 pub fn abandon(signal: i32) -> ! {
     let paths = temporary();
-    paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    for path in paths.iter() {
+        _ = std::fs::remove_file(path);
+    }
     std::process::exit(128 + signal)
 }
 
@@ -112,7 +114,9 @@ impl Outputs {
         for (file, path) in self.staged {
             file.persist(&path).map_err(|fault| unwritable(&path, &fault.error))?;
         }
-        self.obsolete.iter().for_each(|path| _ = std::fs::remove_file(path));
+        for path in &self.obsolete {
+            _ = std::fs::remove_file(path);
+        }
         Ok(())
     }
 }

@@ -53,7 +53,8 @@ impl<'a> Columns<'a> {
 
     /// One table, with a row for each scenario and date.
     pub fn write_long(&self, file: &Path, outputs: &mut Outputs) -> Result<(), Diagnostic> {
-        let (generator, width) = (&self.economy.generator, self.names().len());
+        let generator = &self.economy.generator;
+        let width = self.names().len();
         let rows = self.scenarios().flat_map(|(number, cell)| {
             (0..=generator.steps).map(move |step| {
                 let keys = [
@@ -71,7 +72,8 @@ impl<'a> Columns<'a> {
 
     /// A folder with one table for each column, with a row for each scenario, and its description.
     pub fn write_wide(&self, folder: &Path, outputs: &mut Outputs) -> Result<(), Diagnostic> {
-        let (generator, names) = (&self.economy.generator, self.names());
+        let generator = &self.economy.generator;
+        let names = self.names();
         for (column, name) in names.iter().enumerate() {
             let headings = std::iter::once("scenario".to_owned())
                 .chain((0..=generator.steps).map(|step| format!("t{step}")))

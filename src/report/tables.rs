@@ -131,8 +131,10 @@ fn workbook(table: Table, file: &mut (dyn Write + Send)) -> Result<(), rust_xlsx
     use rust_xlsxwriter::{Format, Workbook};
     const ROWS_IN_SHEET: u32 = 1_000_000;
     const EXCEL_DAYS_TO_1970: f64 = 25569.0;
-    let (mut workbook, mut rows) = (Workbook::new(), table.rows.peekable());
-    let (bold, date) = (Format::new().set_bold(), Format::new().set_num_format("yyyy-mm-dd"));
+    let mut workbook = Workbook::new();
+    let mut rows = table.rows.peekable();
+    let bold = Format::new().set_bold();
+    let date = Format::new().set_num_format("yyyy-mm-dd");
     loop {
         let sheet = workbook.add_worksheet_with_constant_memory()?;
         sheet.set_freeze_panes(1, 0)?.set_column_range_width(0, table.headings.len().min(16_000) as u16, 18)?;

@@ -140,10 +140,9 @@ impl Page {
         };
         let mut places = vec![0u16];
         for (position, name) in table.columns.iter().enumerate() {
-            let (place, format) = (
-                places[position],
-                heading().set_align(if table.is_numeric(position) { FormatAlign::Right } else { FormatAlign::Left }),
-            );
+            let place = places[position];
+            let format =
+                heading().set_align(if table.is_numeric(position) { FormatAlign::Right } else { FormatAlign::Left });
             self.text(place, name, &format)?;
             has_errors(position).then(|| self.text(place + 1, "standard error", &format)).transpose()?;
             places.push(place.saturating_add(1 + u16::from(has_errors(position))));
@@ -188,7 +187,8 @@ impl Page {
                 )
             }
         };
-        let (top, count) = (self.row, points.len() as u32);
+        let top = self.row;
+        let count = points.len() as u32;
         let row = |(at, point): (usize, Cell)| {
             std::iter::once(point)
                 .chain(series.iter().map(|(_, values)| Number::exact(values[at], own.style).into()))

@@ -37,7 +37,7 @@ fn unpacked<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Diagnostic> {
     })
 }
 
-/// None for a run that is not worth sending.
+/// Spreads a run over a cluster. It gives none if the run cannot be split.
 pub(super) fn run_on(cluster: &Cluster, work: &Work) -> Outcome<Option<Run>> {
     let Work { projection, detail, .. } = *work;
     let most_shards = match work.scenarios().len() {
@@ -63,7 +63,7 @@ pub(super) fn run_on(cluster: &Cluster, work: &Work) -> Outcome<Option<Run>> {
     Run::merged(projection, detail, shards.collect::<Result<_, _>>()?).map(Some)
 }
 
-/// What a worker does with an order.
+/// Runs one shard of an order, on a worker.
 pub fn fulfil(order: &[u8], files: &[u8], share: Share, tuning: Tuning) -> Outcome<Vec<u8>> {
     let Order { parts, options, in_memory, by_row, folder, detail } = unpacked(order)?;
     let by_row = by_row.into_iter().map(|(name, values)| (name, values.into())).collect();

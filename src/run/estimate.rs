@@ -13,7 +13,8 @@ const BATCHES: usize = 32;
 
 /// The statistics that a result reads, through other results too.
 pub fn statistics_of(model: &Model, result: DefinitionId) -> Vec<usize> {
-    let (mut results, mut statistics) = (indexmap::IndexSet::from([result]), vec![]);
+    let mut results = indexmap::IndexSet::from([result]);
+    let mut statistics = vec![];
     for position in 0.. {
         let Some(next) = results.get_index(position) else { break };
         for term in model.terms_under(vec![model.definitions[*next].value]) {
@@ -125,7 +126,8 @@ impl<'a> Estimator<'a> {
     ) -> Option<Vec<f64>> {
         let mut influence: Vec<f64> = vec![];
         for &position in read {
-            let (sample, mean) = (&samples[position].cells[0], statistics[position][0]);
+            let sample = &samples[position].cells[0];
+            let mean = statistics[position][0];
             let spread =
                 sample.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>().sqrt() / sample.len() as f64;
             let [below, above] = [-1.0, 1.0].map(|side| mean + side * spread.max(1e-9 * mean.abs()));

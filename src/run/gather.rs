@@ -9,9 +9,11 @@ use crate::model::{DefinitionId, Kind, Measure};
 use crate::projection::Projection;
 
 pub(super) fn gather(projection: &Projection, run: &mut Run, tallies: Vec<(&Request, Tally)>) {
-    let (model, count) = (&projection.model, run.scenarios.len());
+    let model = &projection.model;
+    let count = run.scenarios.len();
     let output = |id: DefinitionId, entity, mean, central, paths| {
-        let (definition, name) = (&model.definitions[id], model.short_name(id));
+        let definition = &model.definitions[id];
+        let name = model.short_name(id);
         let name = if definition.kind == Kind::Result { definition.name.clone() } else { name };
         Output { name, entity, value_type: definition.value_type.clone(), mean, central, paths }
     };

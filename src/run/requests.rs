@@ -11,11 +11,13 @@ use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warn
 
 /// The statistics, then the checks, then the detail.
 pub fn requests(projection: &Projection, detail: &Detail) -> Outcome<Vec<Request>> {
-    let (model, mut faults) = (&projection.model, Faults::default());
+    let model = &projection.model;
+    let mut faults = Faults::default();
     let whole = |subject, entity| Request { subject, entity, by_row: false, by_date: false };
     let has_rows = |entity: EntityId| projection.inputs.rows[entity].len() != 1;
     for statistic in model.statistics.iter().filter(|statistic| has_rows(statistic.entity)) {
-        let (term, rows) = (&model.terms[statistic.term], model.entities.name(statistic.entity));
+        let term = &model.terms[statistic.term];
+        let rows = model.entities.name(statistic.entity);
         if !term.value_type.is_money() && term.value_type != Type::Zero {
             let fault = error(format!("this result has one figure for each {rows}, and only money adds up over rows"))
                 .at(&term.span);
@@ -41,8 +43,8 @@ pub fn requests(projection: &Projection, detail: &Detail) -> Outcome<Vec<Request
         detail.outputs.iter().filter_map(|name| faults.keep(model.find_value(name))).collect();
     for id in indexmap::IndexSet::<DefinitionId>::from_iter(model.outputs.iter().chain(&asked).copied()) {
         let definition = &model.definitions[id];
-        let (request, by_date) =
-            (whole(Subject::Definition(id), definition.entity), model.terms[definition.value].by_date);
+        let request = whole(Subject::Definition(id), definition.entity);
+        let by_date = model.terms[definition.value].by_date;
         let adds_up = !has_rows(definition.entity)
             || definition.value_type.is_money()
             || matches!(definition.value_type, Type::Amount(NUMBER) | Type::Zero);
@@ -78,7 +80,8 @@ fn is_listed(projection: &Projection, entity: EntityId) -> bool {
 
 /// Refuses rules that read what the economy does not have, and warns of a curve that nothing reads.
 pub fn check_economy(projection: &Projection, plan: &Plan) -> Outcome<Option<Diagnostic>> {
-    let (known, mut faults) = (projection.economy.series_names(), Faults::default());
+    let known = projection.economy.series_names();
+    let mut faults = Faults::default();
     let read: Vec<_> = plan.series().into_iter().map(|series| &projection.model.series[series]).collect();
     for name in read.iter().filter(|name| !known.contains(&name.text.as_str())) {
         let fault = error(format!("the economy has no series `{}`", name.text))

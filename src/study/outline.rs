@@ -105,7 +105,8 @@ pub fn outline(product: &Product, projection: &Projection) -> Outcome<Outline> {
 
 /// The definitions that one reads, through functions too.
 fn reads(model: &Model, id: DefinitionId) -> Vec<DefinitionId> {
-    let (definition, mut found) = (&model.definitions[id], std::collections::BTreeSet::new());
+    let definition = &model.definitions[id];
+    let mut found = std::collections::BTreeSet::new();
     let mut terms = model.terms_under(definition.terms().to_vec());
     while let Some(term) = terms.pop() {
         match model.terms[term].form {

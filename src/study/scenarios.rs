@@ -108,7 +108,8 @@ pub fn describe_tests(document: &mut Document, verdicts: &[Verdict]) {
 
 /// A fan of each series, and of the ten-year rate.
 pub fn describe_paths(document: &mut Document, economy: &Economy) {
-    let (names, generator) = (economy.series_names(), &economy.generator);
+    let names = economy.series_names();
+    let generator = &economy.generator;
     let block = economy.block(Some(0..economy.scenarios.min(MOST_CHARTED)), &names);
     let ten_year_rates = |step: usize| {
         let mut prices = vec![0.0; block.lanes];

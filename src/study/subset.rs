@@ -31,7 +31,8 @@ pub fn search<E>(rows: &[Vec<f64>], seed: u64, mut score: impl FnMut(&[f64]) -> 
     for _ in 0..RESTARTS {
         let mut chosen: Chosen = rows.iter().map(|_| random.random_bool(0.3)).collect();
         // The temperature follows the size of the moves, so that the scale of the score does not matter.
-        let (mut value, mut usual_gap) = (value_of(&chosen)?, 0.0);
+        let mut value = value_of(&chosen)?;
+        let mut usual_gap = 0.0;
         for turn in 0..MOVES.min(100 << rows.len().min(8)) {
             let neighbour = moved(&chosen, &mut random);
             let other = value_of(&neighbour)?;

@@ -181,7 +181,8 @@ impl Summary {
     }
 
     pub fn fan(&self, document: &mut Document, title: &str, output: &Output) {
-        let (x, style) = (self.years(), Style::of(&output.value_type));
+        let x = self.years();
+        let style = Style::of(&output.value_type);
         let sorted = output.paths.iter().filter(|paths| paths.len() > 1).map(|paths| {
             let mut sorted = paths.clone();
             sorted.sort_by(f64::total_cmp);

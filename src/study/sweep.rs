@@ -98,7 +98,8 @@ impl Sweep {
 
     /// `result` is the one to chart.
     pub fn document(&self, result: Option<&str>) -> Outcome<Document> {
-        let (first, names) = (&self.points[0].1, self.axes.iter().map(|axis| axis.name.clone()).collect::<Vec<_>>());
+        let first = &self.points[0].1;
+        let names = self.axes.iter().map(|axis| axis.name.clone()).collect::<Vec<_>>();
         let (main, shown) = (first.main_figure(result)?, first.headline_figures(result));
         let mut document = Document::titled(format!("{} by {}", first.name, names.join(" and ")), first.extent());
         let row = |(values, summary): &(Vec<String>, Summary), figures: &[&Figure]| {
@@ -125,7 +126,8 @@ impl Sweep {
     }
 
     fn chart(&self, document: &mut Document, main: &Figure) -> Outcome<()> {
-        let (axis, second) = (&self.axes[0], self.axes.get(1));
+        let axis = &self.axes[0];
+        let second = self.axes.get(1);
         let lines = second.map_or_else(
             || vec![main.name.clone()],
             |second| second.values.iter().map(|value| format!("{} = {value}", second.name)).collect(),
@@ -166,7 +168,8 @@ pub fn goal_seek(
     target: f64,
 ) -> Outcome<(f64, Summary)> {
     let run = |value: f64| runner.summary(product, &options.setting(name, format!("{value:?}")), &Detail::default());
-    let (mut search, mut ends) = (Search::new(low, high), vec![]);
+    let mut search = Search::new(low, high);
+    let mut ends = vec![];
     while search.answer.is_none() {
         let (guess, summary) = (search.guess(), run(search.guess())?);
         let found = summary.figure(result)?.value;

@@ -12,7 +12,7 @@ fn run_page(path: &std::path::Path) {
             None if fence == "avn" => rules += body,
             None if fence == "console" => run_commands(&folder, body, path),
             None => assert!(
-                ["sh", "text", "python"].contains(&fence),
+                ["sh", "text", "python", "rust"].contains(&fence),
                 "{}: a `{fence}` block would not be run",
                 path.display()
             ),

@@ -107,7 +107,7 @@ impl Folder {
     pub fn fail(&self, line: &str) -> String {
         let finished = self.run(line);
         assert_eq!(finished.status, 1, "avenant {line}\n{}{}", finished.output, finished.errors);
-        finished.output + &finished.errors
+        finished.output + finished.errors.as_str()
     }
 
     pub fn json(&self, line: &str) -> Value {

@@ -81,7 +81,9 @@ impl Writer<'_, '_> {
         let bounds = [self.register(), self.register()];
         self.held.extend(variables.iter().map(|node| (*node, variable)));
         let (tape, body) = self.inner_tape(&inner, body, true);
-        variables.iter().for_each(|node| _ = self.held.remove(node));
+        for node in &variables {
+            self.held.remove(node);
+        }
         self.free.extend(bounds.into_iter().chain([variable.location]));
         let is_common = |(place, input): (usize, &NodeId)| {
             (place == 1 || variations[*input].entity != self.class.1) && (place > 1 || !self.varies(*input))

@@ -40,7 +40,8 @@ impl Grouping {
                 && inputs.rows[definition.entity].len() > 1
         });
         if let Some(id) = fixed {
-            let (definition, path) = (&model.definitions[id], projection.path(crate::economy::Scenario::Central));
+            let definition = &model.definitions[id];
+            let path = projection.path(crate::economy::Scenario::Central);
             let mut evaluator = Evaluator::new(model, inputs, Some(&path));
             let values = (0..inputs.rows[definition.entity].len())
                 .map(|row| evaluator.definition(id, &[], Point { entity: definition.entity, row, step: 0 }));
