@@ -2,6 +2,8 @@
 
 let book = product("../books/tvog");
 let high = book.curve(0.05);
+let at_cost = book.rows("holding").map(|row| row + #{opening_market_value: row.opening_book_value});
+let no_gain = book.data("holding", at_cost);
 let volatile = book.extend(`
 economy:
   rates: {model: hull_white, mean_reversion: 5%, volatility: 0.875%}
@@ -17,7 +19,7 @@ for variant in [
     ["no profit sharing", book.amend("no_profit_sharing"), 86.37, 27.30, 0.71],
     ["no floor", book.amend("no_floor"), 59.81, 8.40, 0.15],
     ["volatilities up by a quarter", volatile, 59.62, 41.89, 0.96],
-    ["no gain on equities", book.set("opening_market_value", 100), 55.72, 33.63, 0.68],
+    ["no gain on equities", no_gain, 55.72, 33.63, 0.68],
     ["rates at 1.5%", book.curve(0.015), 54.55, 41.46, 0.84],
     ["rates at 5%", high, 22.80, -8.06, 0.12],
     ["rates at 5%, no dynamic surrenders", high.amend("no_dynamic_lapses"), 22.95, -12.12, 0.14],

@@ -64,7 +64,8 @@ for at in 1..runs.len() {
 assert(runs[0].tvog < runs[1].tvog && runs[1].tvog < runs[2].tvog, "the cost rises up to a rate at the money");
 assert(runs[3].tvog.value < 0.25 * runs[2].tvog.value, "deep in the money, little time value is left");
 
-let poor = book.set("opening_market_value", 100).run();
+let at_cost = book.rows("holding").map(|row| row + #{opening_market_value: row.opening_book_value});
+let poor = book.data("holding", at_cost).run();
 assert(poor.pvfp < base.pvfp && poor.pvfp_central < base.pvfp_central, "unrealised gains add to both profits");
 assert(poor.tvog > base.tvog, "unrealised gains lower the cost");
 let early = sum(yearly_cost(base, "deflated_profit").extract(0, 3)) / cost;
