@@ -25,7 +25,9 @@ def parquet() -> None:
         "digits": [Decimal(20260101)],
     }
     pandas.DataFrame(columns).to_parquet(HERE / "pandas.parquet", compression="brotli")
-    polars.DataFrame({"paris": polars.from_pandas(pandas.Series(columns["paris"]))}).write_parquet(HERE / "polars.parquet")
+    polars.DataFrame({"paris": polars.from_pandas(pandas.Series(columns["paris"]))}).write_parquet(
+        HERE / "polars.parquet"
+    )
 
 
 def formula() -> None:
