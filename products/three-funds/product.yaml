@@ -17,6 +17,7 @@ amendments:
   - premium_loadings
   - indexed_expenses
   - annuity_phase
+  - unallocated_value_shown           # the old fund outlasts its savers
   - savings_solvency                  # for `avenant solvency`
 
 main_result: tvog
