@@ -12,8 +12,13 @@ def assert_holds(released, today):
     if isinstance(released, dict):
         for key, value in released.items():
             assert_holds(value, today[key])
-    else:
+    elif isinstance(released, list):
+        for before, now in zip(released, today, strict=True):
+            assert_holds(before, now)
+    elif isinstance(released, float):
         assert today == pytest.approx(released, rel=1e-9)
+    else:
+        assert today == released
 
 
 @pytest.mark.parametrize("program", RELEASES, ids=lambda program: program.parent.name)

@@ -27,6 +27,7 @@ impl DataSource {
             headings: if own.headings.is_empty() { base.headings } else { self.file.headings },
             keys: if own.keys.is_empty() { base.keys } else { self.file.keys },
             columns: base.columns,
+            ignore: if own.ignore.is_empty() { base.ignore } else { self.file.ignore },
             across: self.file.across.or(base.across),
             separator: self.file.separator.or(base.separator),
             decimal: self.file.decimal.or(base.decimal),

@@ -1,7 +1,7 @@
 //! One data file of a product, and how its columns are found.
 
 use super::summary::FileSummary;
-use crate::data::{Conventions, Holds, Location, Reading, Records, Sheet, is_total};
+use crate::data::{Conventions, Holds, Location, Reading, Records, Sheet, is_total, normalised};
 use crate::engine::Inputs;
 use crate::model::Field;
 use crate::model::unit::Type;
@@ -46,6 +46,10 @@ impl DataSource {
 
     pub(super) fn mapping_span(&self, key: &str) -> Span {
         self.document.key(&["data", &self.name.text, "columns", key])
+    }
+
+    pub(super) fn ignores(&self, heading: &str) -> bool {
+        self.file.ignore.iter().any(|ignored| normalised(ignored) == normalised(heading))
     }
 
     pub(super) fn heading<'a>(&'a self, name: &'a str) -> &'a str {

@@ -2,8 +2,8 @@
 
 use super::source::DataSource;
 use crate::data::{Heading, Records, normalised};
-use crate::model::{Definition, EntityId, Kind, Model};
-use crate::syntax::diagnostic::{Diagnostic, warning};
+use crate::model::{Definition, EntityId, Field, Kind, Model};
+use crate::syntax::diagnostic::{Diagnostic, listed, warning};
 
 /// Whether two names differ as a slip of the pen would: by a letter or two, their spaces, or the order of their words.
 fn is_close(heading: &str, name: &str) -> bool {
@@ -39,13 +39,18 @@ pub(super) fn in_entity(
     let mut known: Vec<&Definition> = model.definitions.iter().filter(is_seen).collect();
     known.sort_by_key(|known| known.entity != entity);
     let mut warnings = vec![];
+    let mut unknown = vec![];
     for (column, heading) in records.headings().into_iter().enumerate() {
-        if heading.is_empty() || read.contains(&column) {
+        if heading.is_empty() || read.contains(&column) || source.ignores(heading) {
             continue;
         }
         let names = [normalised(heading), Heading::new(heading).name];
         let is_near = |name: &str| names.iter().any(|own| is_close(own, &normalised(name)));
         let same = known.iter().find(|known| normalised(&known.name) == names[0]);
+        let of_instance = |known: &&&Definition| {
+            known.kind != Kind::Formula
+                && known.name.rsplit_once('.').is_some_and(|(_, own)| normalised(own) == names[0])
+        };
         let near = || {
             let is_lacking = |known: &Definition| matches!(records.find(source.heading(&known.name)), Ok(None));
             let is_open = |known: &&&Definition| {
@@ -56,15 +61,44 @@ pub(super) fn in_entity(
         let hint = match (same, source.absent.iter().find(|absent| is_near(absent))) {
             (Some(same), _) => repair(model, entity, same, heading),
             (None, Some(absent)) => format!("the file has no column `{absent}`; if this is it, correct its heading"),
-            (None, None) => match near() {
+            (None, None) => match near().or_else(|| known.iter().find(of_instance)) {
                 Some(near) => repair(model, entity, near, heading),
-                None => continue,
+                None => {
+                    unknown.push(heading);
+                    continue;
+                }
             },
         };
         let message = format!("the column `{heading}` of {} is not read", records.sheet.name);
         warnings.push(warning(message).at(&source.name.span).hint(hint));
     }
+    warnings.extend(beside_absent_columns(model, entity, source, records, &unknown));
     warnings
+}
+
+/// A column that may be blank may also be absent, so one under another heading would take its default unnoticed.
+fn beside_absent_columns(
+    model: &Model,
+    entity: EntityId,
+    source: &DataSource,
+    records: &Records,
+    unread: &[&str],
+) -> Option<Diagnostic> {
+    let fields = model.columns.iter().filter(|column| column.entity == entity).map(|column| &column.field);
+    let is_absent =
+        |field: &&Field| field.may_be_blank && matches!(records.find(source.heading(&field.name)), Ok(None));
+    let absent: Vec<&Field> = fields.filter(is_absent).collect();
+    if unread.is_empty() || absent.iter().all(|field| field.is_derived) {
+        return None;
+    }
+    let message = format!("no rule reads {} in {}", listed(unread, "or"), records.sheet.name);
+    let lacking = listed(absent.iter().map(|field| &field.name), "and");
+    Some(
+        warning(message)
+            .at(&source.name.span)
+            .note(format!("the file lacks {lacking}, so every row takes the default or is blank there"))
+            .hint("map a heading under this file's `columns`, or list those that are not needed under its `ignore`"),
+    )
 }
 
 fn repair(model: &Model, entity: EntityId, known: &Definition, heading: &str) -> String {
@@ -93,7 +127,11 @@ fn repair(model: &Model, entity: EntityId, known: &Definition, heading: &str) ->
 
 /// In a table's file, only a column that is named as a parameter, or a wide table's numbers that have no key.
 pub(super) fn in_table(model: &Model, source: &DataSource, records: &Records, read: &[usize]) -> Vec<Diagnostic> {
-    let unread = records.headings().into_iter().enumerate().filter(|(column, _)| !read.contains(column));
+    let unread = records
+        .headings()
+        .into_iter()
+        .enumerate()
+        .filter(|(column, heading)| !read.contains(column) && !source.ignores(heading));
     let found = unread.filter_map(|(column, heading)| {
         let is_number = |row: &usize| records.text(*row, column).starts_with(|c: char| c.is_ascii_digit());
         let name = normalised(heading);

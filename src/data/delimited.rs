@@ -40,6 +40,7 @@ pub(super) fn read(file: &File, separator: Option<Separator>) -> Result<Sheet, D
     let mut record = csv::StringRecord::new();
     let mut line = 1;
     let mut counted = 0;
+    let mut widths = vec![];
     while reader.read_record(&mut record).map_err(|cause| error(format!("cannot read {}: {cause}", sheet.name)))? {
         // The reader's position lies before the blank lines that it skips.
         let start = record.position().map_or(counted, |position| position.byte() as usize);
@@ -55,9 +56,19 @@ pub(super) fn read(file: &File, separator: Option<Separator>) -> Result<Sheet, D
         }
         if stated.is_none() || line > 1 {
             sheet.push_row(line, record.iter().map(|cell| (cell, Held::Text)))?;
+            widths.push((line as u32, record.len() as u32));
         }
     }
+    sheet.short_lines = short_lines(&widths);
     Ok(sheet)
+}
+
+/// From each line's count of cells. Some programs leave out the blanks that end a line, so that no count is the rule.
+fn short_lines(widths: &[(u32, u32)]) -> Vec<usize> {
+    let widest = widths.iter().map(|(_, width)| *width).max().unwrap_or(0);
+    let short: Vec<usize> =
+        widths.iter().filter(|(_, width)| *width < widest).map(|(line, _)| *line as usize).collect();
+    if 2 * short.len() < widths.len() { short } else { vec![] }
 }
 
 fn records_of(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

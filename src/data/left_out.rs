@@ -69,6 +69,11 @@ impl<'a> Records<'a> {
                 fault.hint("a value that holds the separator, such as a decimal comma, must be in double quotes"),
             );
         }
+        let is_cut = |row: &usize| {
+            sheet.width(*row) < sheet.width(header) && sheet.short_lines.binary_search(&sheet.line(*row)).is_ok()
+        };
+        let cut: Vec<usize> = kept.iter().copied().filter(is_cut).collect();
+        self.name_rows(&cut, "short of cells, which are taken to be blank", "complete it, if only with separators");
         self.rows = kept;
         let titles: Vec<usize> = (0..header).filter(|row| self.could_be_data(*row, header)).collect();
         let is_unit = |text: &str| Some(Heading::new(text)).is_some_and(|unit| unit.is_explicit && unit.rescales());

@@ -315,6 +315,7 @@ fn read_number(cell: Cell, decimal: Option<Decimal>, scale: Scale, reading: &Rea
         Scale::Heading(factor) if factor == Factor::ONE || cell.is_percentage() => value,
         Scale::Heading(factor) => factor.apply(value),
     };
+    let is_in_thousands = matches!(scale, Scale::Heading(factor) if factor.apply(1.0) > 1.0);
     let fault = |cause: &str, hint: &str| Err((format!("`{text}` {cause}"), hint.to_owned()));
     let readings = || [Decimal::Point, Decimal::Comma].map(|decimal| cell::number(text, decimal));
     let agreed =
@@ -325,6 +326,9 @@ fn read_number(cell: Cell, decimal: Option<Decimal>, scale: Scale, reading: &Rea
         }
         Some(_) if matches!(scale, Scale::Stated(scale) if scale != 1.0) && cell.is_percentage() => {
             fault("is a percentage, in a column that is also scaled", "remove `scale` from product.yaml")
+        }
+        Some(_) if is_in_thousands && (text.contains('€') || text.contains("EUR")) => {
+            fault("is in euros, under a heading that gives a larger unit", "correct the heading, or remove the sign")
         }
         Some(value) if scaled(value).is_finite() => Ok(scaled(value) + 0.0),
         _ => match readings() {

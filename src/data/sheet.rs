@@ -19,6 +19,8 @@ pub struct Sheet {
     pub notes: Vec<String>,
     /// Whether a number may be shown as a percentage without our knowing, as in xls.
     pub(super) hides_formats: bool,
+    /// In a text file, the lines that have fewer separators than most, in order.
+    pub(super) short_lines: Vec<usize>,
     text: String,
     has_commas: OnceLock<bool>,
     cell_ends: Vec<u32>,
@@ -87,6 +89,7 @@ impl Sheet {
         let mut part = Sheet {
             notes: self.notes.clone(),
             hides_formats: self.hides_formats,
+            short_lines: self.short_lines.clone(),
             ..Sheet::new(self.name.clone(), self.delimiter)
         };
         part.push_row(top.saturating_sub(1), headings.iter().map(|heading| (heading.as_str(), Held::Text)))?;

@@ -30,6 +30,12 @@ pub struct Fault {
     pub trail: Vec<DefinitionId>,
 }
 
+impl Fault {
+    pub fn is_a_blank(&self, model: &Model) -> bool {
+        matches!(model.terms[self.term].form, Form::Column(_))
+    }
+}
+
 pub type Value = Result<f64, Box<Fault>>;
 
 pub struct Evaluator<'a> {

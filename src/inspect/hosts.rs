@@ -131,7 +131,7 @@ impl Host {
             if seen.insert(name.text.clone()) {
                 for block in [library.rules.get(name), library.amendments.get(name)].into_iter().flatten() {
                     names.extend(defined(block).map(str::to_owned));
-                    waiting.extend(used(block));
+                    waiting.extend(block.used());
                 }
             }
         }
@@ -204,7 +204,7 @@ impl Part {
             for part in Part::all(library) {
                 let is_new = found.iter().all(|known| known.block().span != part.block().span);
                 let sees_it = name.span.source.in_library || !part.block().span.source.in_library;
-                if is_new && sees_it && used(part.block()).any(|used| used.text == name.text) {
+                if is_new && sees_it && part.block().used().any(|used| used.text == name.text) {
                     found.push(part);
                 }
             }
@@ -220,10 +220,6 @@ impl Part {
         }
         recipe
     }
-}
-
-fn used(block: &Block) -> impl Iterator<Item = &Name> {
-    block.members.iter().filter_map(|member| if let Member::Use(name) = member { Some(name) } else { None })
 }
 
 fn defined(block: &Block) -> impl Iterator<Item = &str> {

@@ -23,6 +23,10 @@ pub(super) fn apply(composition: &mut Composition, recipe: &Recipe, [own, produc
     for fault in outcomes.into_iter().filter_map(Result::err) {
         composition.faults.push(fault);
     }
+    for setting in recipe.product_settings.iter().chain(&recipe.settings) {
+        let reached = composition.targets(&setting.path, &Site::of(ROOT), true).unwrap_or_default();
+        warn_of_other_uses(composition, &setting.path, &reached, |copy| !copy.is_overridden() && !copy.from_data);
+    }
     // A stress applies to the value in force, wherever that value was set; a row's own value beats the common one.
     for item in &mut composition.items {
         item.layers.sort_by_key(|layer| (layer.change.verb == Verb::Adjust, layer.row.is_some()));
@@ -88,7 +92,7 @@ fn reached(composition: &mut Composition, reach: &Reach, change: &Change) -> Res
     let sites = match reach {
         Reach::Entity(site) => {
             let reached = targets(composition, change, site)?;
-            warn_of_other_uses(composition, change, &reached);
+            warn_of_other_uses(composition, &change.path, &reached, |_| true);
             return Ok(reached);
         }
         Reach::Uses(sites) => sites,
@@ -104,17 +108,23 @@ fn reached(composition: &mut Composition, reach: &Reach, change: &Change) -> Res
     Ok(reached.into_iter().collect())
 }
 
-/// A plain name that the entity has means that one alone, which a shock's writer may not expect.
-fn warn_of_other_uses(composition: &mut Composition, change: &Change, reached: &[usize]) {
-    let ([only], None) = (reached, &change.path.entity) else { return };
-    let (item, name) = (&composition.items[*only], &change.path.name.text);
+/// A plain name that the entity has means that one alone, which its writer may not expect.
+fn warn_of_other_uses(
+    composition: &mut Composition,
+    path: &Path,
+    reached: &[usize],
+    is_missed: impl Fn(&Item) -> bool,
+) {
+    let ([only], None) = (reached, &path.entity) else { return };
+    let (item, name) = (&composition.items[*only], &path.name.text);
     let copies = composition.in_instances(None, name).into_iter().map(|id| &composition.items[id]);
-    let others: Vec<&str> = copies.filter(|copy| copy.is_copy_of(item)).map(|copy| copy.name.text.as_str()).collect();
+    let others: Vec<&str> =
+        copies.filter(|copy| copy.is_copy_of(item) && is_missed(copy)).map(|copy| copy.name.text.as_str()).collect();
     if item.site.instance.is_none() && !others.is_empty() {
         let own = composition.full_name(*only);
         let hint = format!("write `{}.{name}` to change them all, or `{own}` to change this one", item.origin.name);
         let message = format!("this changes `{own}`, and not {}", listed(others, "or"));
-        composition.warnings.push(warning(message).at(&change.path.span()).hint(hint));
+        composition.warnings.push(warning(message).at(&path.span()).hint(hint));
     }
 }
 

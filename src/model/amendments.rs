@@ -40,6 +40,9 @@ pub(super) fn gather(composition: &mut Composition, library: &Library, recipe: &
         add(composition, library, &name, Some(site), &mut groups[0]);
         next += 1;
     }
+    for group in &mut groups {
+        add_fallbacks(composition, library, group);
+    }
     let mut done: Vec<(Arc<Block>, Site)> = vec![];
     for applied in groups.iter_mut().flatten() {
         add_at_uses(composition, library, applied, &mut done);
@@ -98,6 +101,21 @@ fn add(composition: &mut Composition, library: &Library, name: &Name, aim: Optio
     group.push(Applied { block: block.clone(), reach: Reach::Entity(site), follows: vec![] });
 }
 
+/// An amendment that gives way to its `otherwise` stays in the group, so that others may still come `after` it.
+fn add_fallbacks(composition: &mut Composition, library: &Library, group: &mut Vec<Applied>) {
+    let blocks: Vec<Arc<Block>> = group.iter().map(|applied| applied.block.clone()).collect();
+    for (block, fallback) in blocks.iter().filter_map(|block| Some((block, block.fallback.as_ref()?))) {
+        if !is_for_a_rule(composition, library, block) {
+            let fault = error("only an amendment for a rule can have an `otherwise`").at(&fallback.span);
+            composition.faults.push(fault.hint("remove it, or name a rule after `for`"));
+        } else if library.amendments.get(fallback).is_none() {
+            composition.faults.push(unknown(library, fallback));
+        } else if subject(block).is_some_and(|rule| composition.sites_of(rule).is_empty()) {
+            add(composition, library, fallback, None, group);
+        }
+    }
+}
+
 /// Adds the declarations of an amendment at each use that it reaches, and has not reached already.
 fn add_at_uses(
     composition: &mut Composition,
@@ -108,12 +126,15 @@ fn add_at_uses(
     let (block, Reach::Uses(sites)) = (&applied.block, &mut applied.reach) else { return };
     if let Some(rule) = block.entity.as_ref().filter(|_| is_for_a_rule(composition, library, block)) {
         let uses = composition.sites_of(&rule.text);
-        if uses.is_empty() || sites.iter().any(|site| !uses.iter().any(|used| used.is_same(site))) {
+        if uses.is_empty() && block.fallback.is_some() {
+            return sites.clear();
+        }
+        let is_reached = |used: &Site| sites.is_empty() || sites.iter().any(|aim| aim.holds(used));
+        *sites = uses.into_iter().filter(is_reached).collect();
+        if sites.is_empty() {
             let fault = error(format!("the amendment `{}` has no `{}` to change", block.name.text, rule.text));
             let hint = format!("it applies where a rule says `use {}`", rule.text);
             return composition.faults.push(fault.at(&rule.span).hint(hint));
-        } else if sites.is_empty() {
-            *sites = uses;
         }
     }
     sites.retain(|site| {
@@ -170,7 +191,12 @@ fn no_use(composition: &Composition, instance: &str, name: &Name) -> Diagnostic 
 fn ordered(mut waiting: Vec<Applied>) -> Result<Vec<Applied>, Diagnostic> {
     let follows = |later: &Block, earlier: &Block| {
         later.span != earlier.span
-            && later.after.iter().chain(used_names(later)).any(|name| name.text == earlier.name.text)
+            && later
+                .after
+                .iter()
+                .chain(used_names(later))
+                .chain(&later.fallback)
+                .any(|name| name.text == earlier.name.text)
     };
     let mut applied: Vec<Applied> = vec![];
     while let Some(first) = waiting.first() {

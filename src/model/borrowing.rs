@@ -5,7 +5,7 @@
 use super::entities::EntityId;
 use super::library::Library;
 use super::typed::{Borrowing, Kind, Model};
-use crate::syntax::ast::{Member, Name};
+use crate::syntax::ast::Name;
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed, warning};
 use crate::syntax::source::Span;
 
@@ -85,9 +85,7 @@ fn with_its_parts(library: &Library, name: &Name) -> Vec<Span> {
     while let Some(name) = waiting.pop() {
         let Some(rule) = library.rules.get(name).filter(|rule| !spans.contains(&rule.span)) else { continue };
         spans.push(rule.span.clone());
-        waiting.extend(
-            rule.members.iter().filter_map(|member| if let Member::Use(used) = member { Some(used) } else { None }),
-        );
+        waiting.extend(rule.used());
     }
     spans
 }

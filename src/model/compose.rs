@@ -69,6 +69,12 @@ pub(super) struct Composition {
 impl Composition {
     /// Adds a rule that is used from a site.
     pub fn add_rule(&mut self, library: &Library, name: &Name, from: &Site) {
+        if name.text == PRELUDE && library.rules.get(name).is_some_and(|rule| !rule.span.source.is_built_in()) {
+            let message = format!("every product has the built-in rule `{PRELUDE}`, so yours is not used");
+            return self
+                .warnings
+                .push(warning(message).at(&name.span).hint("remove it; to change it, write an amendment"));
+        }
         let placed = rule_named(library, name).and_then(|rule| Ok((rule, self.site_of(library, rule, from)?)));
         if let Some((rule, site)) = self.faults.keep(placed) {
             self.place(library, rule, site);
@@ -109,10 +115,12 @@ impl Composition {
         for member in &block.members {
             if let Member::Use(name) = member {
                 used(self, library, name, site);
-                self.note_use(library, name, block, site);
             }
             let added = self.add_member(library, member, site, origin(block));
             self.faults.keep(added);
+        }
+        for name in block.used() {
+            self.note_use(library, name, block, site);
         }
     }
 

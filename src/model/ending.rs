@@ -13,7 +13,8 @@ use crate::syntax::diagnostic::{Faults, Outcome, error};
 pub(super) const IS_OVER: &str = "row_end.is_over";
 const PREFIX: &str = "row_end.";
 
-pub(super) fn write_out(composition: &mut Composition) {
+/// `minds_horizon` is false for rules that are tested alone, over a few steps.
+pub(super) fn write_out(composition: &mut Composition, minds_horizon: bool) {
     let endings = std::mem::take(&mut composition.endings);
     for entity in composition.entities.ids() {
         let own: Vec<_> = endings.iter().filter(|ending| ending.site.entity == entity).collect();
@@ -33,12 +34,18 @@ pub(super) fn write_out(composition: &mut Composition) {
                 let (holds, met) = (ending.site.qualified(&inner), format!("{PREFIX}is_met{number}"));
                 let text = format!("{met} = previous({met}) or {holds}  initially {holds}");
                 Writer { composition, stated: &plain, span }.statement(&text)?;
-                all.push(format!("previous({met})"));
+                all.push(met);
             }
             let parent = composition.entities.0[entity].parent.and_then(|parent| composition.ending_of(parent));
             let with_parent = parent.map(|id| format!(" or {}", composition.full_name(id))).unwrap_or_default();
-            let text = format!("{IS_OVER} = {}{with_parent}  initially false", all.join(" and "));
-            Writer { composition, stated: &plain, span: &first.what.1 }.statement(&text).map(drop)
+            let all = all.join(" and ");
+            let mut writer = Writer { composition, stated: &plain, span: &first.what.1 };
+            writer.statement(&format!("{IS_OVER} = previous({all}){with_parent}  initially false"))?;
+            if minds_horizon && parent.is_none() {
+                let message = "the horizon comes before the end of this row, and what would follow is left out";
+                writer.statement(&format!("check not is_last_step or {all} else warning \"{message}\""))?;
+            }
+            Ok(())
         };
         let written = write();
         composition.faults.keep(written);
@@ -52,22 +59,21 @@ impl Composition {
     }
 }
 
-/// Typing has put totals and the user's sums behind the test. The rest depends on what varies by date.
+/// Typing has put totals behind the test. The rest depends on what varies by date.
 pub(super) fn apply(model: &mut Model) -> Outcome<()> {
     if model.endings.iter().all(Option::is_none) {
         return Ok(());
     }
-    let dated = timing::dated(model);
     let live = model.live_terms();
+    let undated = std::mem::take(&mut model.sums_of_running_rows);
+    let first = end_sums(model, &live, |model, term| undated.contains(&term) && !is_for_whole_life(model, term));
+    let dated = timing::dated(model);
+    let rest: Vec<TermId> = live.iter().copied().filter(|id| !first.contains(id)).collect();
+    end_sums(model, &rest, |_, term| dated[term]);
     let mut faults = Faults::default();
     for id in live {
-        match model.terms[id].form {
-            Form::Rows { operation, from, to, term } if dated[term] && model.ends_below(from, to) => {
-                let term = model.unless_over(from, term, Form::Constant(operation.identity()));
-                model.terms[id].form = Form::Rows { operation, from, to, term };
-            }
-            Form::Next(inner) => drop(faults.keep(end_with_finally(model, inner))),
-            _ => {}
+        if let Form::Next(inner) = model.terms[id].form {
+            faults.keep(end_with_finally(model, inner));
         }
     }
     for id in 0..model.definitions.len() {
@@ -98,6 +104,34 @@ pub(super) fn apply(model: &mut Model) -> Outcome<()> {
         }
     }
     faults.or(())
+}
+
+/// Leaves the rows that are over out of each sum whose term is chosen, and gives those sums.
+fn end_sums(model: &mut Model, terms: &[TermId], is_chosen: impl Fn(&Model, TermId) -> bool) -> Vec<TermId> {
+    let mut ended = vec![];
+    for &id in terms {
+        let Form::Rows { operation, from, to, term } = model.terms[id].form else { continue };
+        if model.ends_below(from, to) && is_chosen(model, term) {
+            let term = model.unless_over(from, term, Form::Constant(operation.identity()));
+            model.terms[id].form = Form::Rows { operation, from, to, term };
+            ended.push(id);
+        }
+    }
+    ended
+}
+
+/// Whether a term is a row's total, or its opening or final value, which the row keeps once it is over.
+fn is_for_whole_life(model: &Model, mut term: TermId) -> bool {
+    for _ in 0..model.terms.len() {
+        term = match model.terms[term].form {
+            Form::Total(_) | Form::Final(_) | Form::Opening(_) => return true,
+            Form::Reference(id, _) => model.definitions[id].value,
+            Form::Inlined { body } | Form::If(_, body, _) => body,
+            Form::Binary(Binary::Add | Binary::Subtract | Binary::Equal, left, _) => left,
+            _ => break,
+        };
+    }
+    false
 }
 
 /// In a row's last step, `next(x)` is the `finally` of `x`, as it is at the horizon.

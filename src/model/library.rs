@@ -1,6 +1,6 @@
 //! Every rule, amendment, entity, enumeration, function and table that a product can draw on.
 
-use crate::syntax::ast::{Block, Entity, Enumeration, File, Function, Member, Name, Table};
+use crate::syntax::ast::{Block, Entity, Enumeration, File, Function, Name, Table};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error};
 use crate::syntax::parse_declarations;
 use crate::syntax::source::{Source, Span};
@@ -73,9 +73,7 @@ impl Library {
             let mut seen = HashSet::new();
             while let Some(name) = names.pop() {
                 let block = self.amendments.get(name).or_else(|| self.rules.get(name));
-                for member in block.iter().filter(|_| seen.insert(&name.text)).flat_map(|block| &block.members) {
-                    names.extend(if let Member::Use(used) = member { Some(used) } else { None });
-                }
+                names.extend(block.filter(|_| seen.insert(&name.text)).into_iter().flat_map(|block| block.used()));
             }
         };
         std::thread::scope(|scope| {

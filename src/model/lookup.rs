@@ -127,6 +127,13 @@ impl Composition {
         let sites = path.entity.as_ref().map(|rule| self.sites_of(&rule.text)).unwrap_or_default();
         let inner = Path { entity: None, name: path.name.clone() };
         let mut found: Vec<usize> = sites.iter().filter_map(|site| self.at_site(site, &inner)).collect();
+        if !found.is_empty() && found.len() < sites.len() {
+            let names = listed(found.iter().map(|id| self.full_name(*id)), "or");
+            let fault = error(format!("only some uses of the rule have their own `{}`", path.name.text));
+            return Err(fault
+                .at(&path.span())
+                .hint(format!("write {names}, and change what the others read by its name")));
+        }
         found.extend(self.results.get(&path.to_string()).filter(|_| found.is_empty()));
         found.dedup();
         if !found.is_empty() {

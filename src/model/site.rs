@@ -38,6 +38,12 @@ impl Site {
         self.entity == other.entity && self.instance_name() == other.instance_name()
     }
 
+    /// Whether another site is this one, or an instance within it.
+    pub fn holds(&self, other: &Site) -> bool {
+        let is_own = |instance: &Instance| Some(instance.name.as_str()) == self.instance_name();
+        self.is_same(other) || self.entity == other.entity && other.instances().any(is_own)
+    }
+
     /// The name of an item that is declared here.
     pub fn qualified(&self, name: &str) -> String {
         self.instance_name().map_or_else(|| name.to_owned(), |instance| format!("{instance}.{name}"))

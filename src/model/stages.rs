@@ -49,7 +49,7 @@ fn compose(library: &Library, recipe: &Recipe) -> Outcome<Composition> {
     let amendments = amendments::gather(&mut composition, library, recipe);
     composition.check_instance_names();
     states::write_out(&mut composition);
-    ending::write_out(&mut composition);
+    ending::write_out(&mut composition, !recipe.is_partial);
     // Without all the rules and amendments asked for, every further error would be a false one.
     std::mem::take(&mut composition.faults).or(())?;
     needs::meet(&mut composition, library, recipe.is_partial);

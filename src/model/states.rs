@@ -155,10 +155,12 @@ fn write_system(composition: &mut Composition, system: &[Listed], flows: &[Flow]
             ))?;
         }
         let mut earlier = 0;
-        for (position, exit) in exits.iter().enumerate() {
-            earlier = if exit.own.is_simultaneous { earlier } else { position };
-            let mut writer = Writer { composition, stated: exit.stated, span: &exit.own.span };
-            write_flow(&mut writer, exit, &exits[..earlier], last)?;
+        for together in exits.chunk_by(|_, next| next.own.is_simultaneous) {
+            for exit in together {
+                let mut writer = Writer { composition, stated: exit.stated, span: &exit.own.span };
+                write_flow(&mut writer, exit, &exits[..earlier], together, last)?;
+            }
+            earlier += together.len();
         }
     }
     let Some(first) = system.first() else { return Ok(()) };
@@ -240,20 +242,32 @@ fn write_total<T>(writer: &mut Writer<T>, name: &str, state: &State, cohorts: Op
 }
 
 /// An empty state reads no rate, so a table may stop where the lives do.
-fn write_flow<T>(writer: &mut Writer<T>, flow: &Flow, earlier: &[&Flow], last: Option<usize>) -> Outcome<()> {
+fn write_flow<T>(
+    writer: &mut Writer<T>,
+    flow: &Flow,
+    earlier: &[&Flow],
+    together: &[&Flow],
+    last: Option<usize>,
+) -> Outcome<()> {
     let (name, rate) = (&flow.name, format!("{}.rate", flow.name));
+    let probability = |argument: &str| {
+        let rivals = together.iter().filter(|other| other.name != *name);
+        let rivals: String = rivals.map(|other| format!(", {}.rate{argument}", other.name)).collect();
+        format!("probability_in_step({rate}{argument}{rivals})")
+    };
     let Some((duration, last)) = flow.from.duration.as_ref().zip(last) else {
         let count = left(flow.from, earlier, None);
         writer.named(&rate, flow.own.rate.clone())?;
-        writer.statement(&format!("{name} = if {count} = 0 then 0 else ({count}) * probability_in_step({rate})"))?;
+        writer.statement(&format!("{name} = if {count} = 0 then 0 else ({count}) * {}", probability("")))?;
         return Ok(());
     };
     let count = left(flow.from, earlier, Some("steps"));
     writer.function(&rate, duration, flow.own.rate.clone())?;
     let by_duration = writer.statement(&format!(
         "{name}.by_duration[steps in 0..{}.last_steps] = \
-         if {count} = 0 then 0 else ({count}) * probability_in_step({rate}(steps * step))",
-        flow.from.name.text
+         if {count} = 0 then 0 else ({count}) * {}",
+        flow.from.name.text,
+        probability("(steps * step)")
     ))?;
     let cohorts = by_duration.map(|by_duration| Cohorts { by_duration, last, duration: duration.text.clone() });
     write_total(writer, name, flow.from, cohorts)

@@ -182,11 +182,13 @@ fn check_constants(model: &Model, faults: &mut Faults) {
             faults.push(fault.hint("write it as `mean(...)`, or with `central`, `quantile` or `probability`"));
         } else if term.by_date {
             let fault = error(format!("the result `{}` has one value for each date", result.name)).at(&term.span);
-            faults.push(
-                fault.hint(
-                    "inside `mean(...)`, take a `present_value(...)`, `total(...)`, `opening(...)` or `final(...)`",
-                ),
-            );
+            let mut fault = fault
+                .hint("inside `mean(...)`, take a `present_value(...)`, `total(...)`, `opening(...)` or `final(...)`");
+            if model.endings.iter().any(Option::is_some) {
+                fault =
+                    fault.hint("with `until`, a sum over rows varies by date; `opening(sum(...))` counts every row");
+            }
+            faults.push(fault);
         }
     }
 }

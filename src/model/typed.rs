@@ -7,6 +7,7 @@ use crate::syntax::ast::{Matching, Name};
 use crate::syntax::diagnostic::{Diagnostic, Severity, error, listed};
 use crate::syntax::source::Span;
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 /// The tables that the product fills from its curve: the rates, the volatility adjustment that they include, and the
 /// two maturities between which the curve is interpolated.
@@ -40,6 +41,8 @@ pub struct Model {
     pub uses: Vec<(Span, DefinitionId)>,
     /// For each entity whose rows can end, the term that says whether a row is over.
     pub endings: Vec<Option<TermId>>,
+    /// The terms of the sums that leave out the rows that are over, whether or not they vary by date.
+    pub(super) sums_of_running_rows: FxHashSet<TermId>,
     /// The rules of a parent that are used by a rule of its rows.
     pub borrowings: Vec<Borrowing>,
     pub warnings: Vec<Diagnostic>,
@@ -111,6 +114,8 @@ pub struct Field {
     pub high: f64,
     /// A blank cell is then read as a fault, which only `is_given` can see.
     pub may_be_blank: bool,
+    /// Whether a formula stands in for its blank cells, so that a file has no need of it.
+    pub is_derived: bool,
     pub span: Span,
 }
 

@@ -76,6 +76,9 @@ pub struct DataFile {
     /// The heading of each column that is not under its own name. A parameter listed here is read row by row.
     #[serde(default)]
     pub columns: IndexMap<String, Short<Mapping>>,
+    /// Headings that are not meant to be read, and need no warning.
+    #[serde(default)]
+    pub ignore: Vec<String>,
     /// For a wide table: the key whose values are in the headings, as the 1960 of `lx1960`. An empty cell is no row.
     pub across: Option<String>,
     /// What stands between the cells of a text file, if the file does not show it.

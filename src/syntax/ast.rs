@@ -39,6 +39,8 @@ pub struct Block {
     pub entity: Option<Name>,
     /// Whether it is computed for the entity of each rule that uses it.
     pub is_for_any_entity: bool,
+    /// The amendment that applies in its place, in a product that does not use the rule that it is for.
+    pub fallback: Option<Name>,
     pub after: Vec<Name>,
     pub members: Vec<Member>,
     pub span: Span,
@@ -369,6 +371,17 @@ impl Operator {
 impl Path {
     pub fn span(&self) -> Span {
         self.entity.as_ref().map_or_else(|| self.name.span.clone(), |entity| entity.span.to(&self.name.span))
+    }
+}
+
+impl Block {
+    /// The rules and amendments that it brings in under their own names.
+    pub fn used(&self) -> impl Iterator<Item = &Name> {
+        self.members.iter().filter_map(|member| match member {
+            Member::Use(name) => Some(name),
+            Member::Instance(instance) if instance.name.is_none() => Some(&instance.rule),
+            _ => None,
+        })
     }
 }
 

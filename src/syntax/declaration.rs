@@ -41,6 +41,7 @@ fn block(node: &Node) -> Outcome<Block> {
         citation: node.find(Rule::text).map(|text| text.as_text().text),
         entity: subject.as_ref().and_then(|clause| clause.find(Rule::name)).map(|name| name.as_name()),
         is_for_any_entity: subject.is_some_and(|clause| clause.has(Rule::k_any)),
+        fallback: node.find(Rule::fallback).and_then(|clause| clause.find(Rule::name)).map(|name| name.as_name()),
         after: node.find(Rule::after).map_or_else(Vec::new, |after| after.names()),
         members,
         span: node.span(),

@@ -70,3 +70,40 @@ fn a_misspelt_heading_of_a_column_that_may_be_blank_is_named() {
     let warnings = folder.run("run p").errors;
     assert!(warnings.contains("`spouse_aeg`") && warnings.contains("taken to be blank"), "{warnings}");
 }
+
+#[test]
+fn a_column_under_another_heading_is_named_beside_those_that_the_file_lacks() {
+    let folder = pension("");
+    folder.write("p/policies.csv", "id,term,holder_age,conjoint,load\nA,2,60,50,2\n");
+    let warnings = folder.run("run p").errors;
+    for text in ["no rule reads `conjoint`", "`spouse.age`", "the column `load` of"] {
+        assert!(warnings.contains(text), "no `{text}` in\n{warnings}");
+    }
+    let ignoring =
+        folder.read("p/product.yaml").replace("policies.csv", "{file: policies.csv, ignore: [conjoint, load]}");
+    assert_eq!(folder.write("p/product.yaml", ignoring).run("run p").errors, "");
+}
+
+#[test]
+fn a_horizon_that_cuts_a_row_short_gives_a_warning() {
+    let warnings = pension("").run("run p --set horizon=1").errors;
+    assert!(
+        warnings.contains("the horizon comes before the end of this row") && warnings.contains("`A`"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn rows_are_grouped_by_a_column_that_has_blanks() {
+    let groups = pension("").succeed("compare p --change holder.load=2 --by spouse.age");
+    assert!(groups.contains("(blank)"), "{groups}");
+}
+
+#[test]
+fn a_line_that_is_cut_short_is_named_though_its_columns_may_be_blank() {
+    let folder = pension("");
+    folder.write("p/policies.csv", "id,term,holder_age,spouse_age\nA,2,60,50\nB,1,60,\nC,1,6\n");
+    let warnings = folder.json("run p")["warnings"].to_string();
+    assert!(warnings.contains("line 4 is short of cells"), "{warnings}");
+    assert!(!warnings.contains("line 3"), "{warnings}");
+}

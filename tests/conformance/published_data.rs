@@ -219,7 +219,7 @@ fn every_table_of_frlib_is_read_whole_though_its_sources_hold_semicolons() {
             "product.yaml",
             format!("rules: [probe]\nvaluation_date: 2025-12-31\nhorizon: 1 year\ndata: {{{data}}}"),
         );
-        folder.write("probe.avn", "rule probe for policy { column label: text\n result rows = mean(1) }");
+        folder.write("probe.avn", "rule probe for policy { column label: text\n result rows = mean(1 EUR) }");
         assert_eq!(folder.json("check .")["data"][0]["rows"], table.rows.len(), "{}", path.display());
     }
 }

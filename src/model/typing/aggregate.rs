@@ -14,7 +14,7 @@ use crate::syntax::source::Span;
 type Part = (TermId, Option<TermId>);
 
 enum Over {
-    Rows { from: EntityId, to: EntityId, part: Part },
+    Rows { from: EntityId, to: EntityId, part: Part, counts_every_row: bool },
     Range { variable: VariableId, low: TermId, high: TermId, part: Part },
     Values(Vec<Part>),
 }
@@ -50,7 +50,7 @@ impl Checker<'_> {
                 // Reading the term makes the count vary by date whenever the term does, so that both leave out the rows
                 // that are over.
                 let one = match &over {
-                    Over::Rows { from, to, part } if self.model.ends_below(*from, *to) => {
+                    Over::Rows { from, to, part, .. } if self.model.ends_below(*from, *to) => {
                         self.push(Form::Binary(Binary::Equal, part.0, part.0), Type::NUMBER, span)
                     }
                     _ => self.constant(1.0, Type::NUMBER, span),
@@ -117,14 +117,7 @@ impl Checker<'_> {
         if self.model.entities.is_within(to, from) || scope.in_test {
             return Ok(sum);
         }
-        Ok(self.combine(&Over::Rows { from, to, part: (sum, None) }, Binary::Add, None, span))
-    }
-
-    /// Leaves the rows that are over out of an aggregate.
-    fn among_running(&mut self, (term, filter): Part, entity: EntityId, span: &Span) -> Part {
-        let Some(is_over) = self.model.endings[entity] else { return (term, filter) };
-        let [no, yes] = [0.0, 1.0].map(|truth| self.constant(truth, Type::Boolean, span));
-        (term, Some(self.push(Form::If(is_over, no, filter.unwrap_or(yes)), Type::Boolean, span)))
+        Ok(self.combine(&Over::Rows { from, to, part: (sum, None), counts_every_row: false }, Binary::Add, None, span))
     }
 
     fn over_rows(&mut self, call: &Call, scope: &Scope, span: &Span) -> Result<Option<Over>, Diagnostic> {
@@ -132,10 +125,7 @@ impl Checker<'_> {
         let terms = || [Some(part.0), part.1].into_iter().flatten();
         let from = terms().map(|term| self.term(term).entity).max().unwrap_or(ROOT);
         if from != scope.owner && self.model.entities.is_within(from, scope.owner) {
-            // Whatever varies by date is left out later, once that is known.
-            let leaves_out = self.model.ends_below(from, scope.owner) && !scope.counts_every_row;
-            let part = if leaves_out { self.among_running(part, from, span) } else { part };
-            return Ok(Some(Over::Rows { from, to: scope.owner, part }));
+            return Ok(Some(Over::Rows { from, to: scope.owner, part, counts_every_row: scope.counts_every_row }));
         }
         let is_faulty =
             |term: &TermId| self.type_at(*term) == Type::Unknown && matches!(self.term(*term).form, Form::Fail(_));
@@ -165,8 +155,11 @@ impl Checker<'_> {
             checker.push(Form::If(filter, term, identity), checker.type_at(term), &span)
         };
         match *over {
-            Over::Rows { from, to, ref part } => {
+            Over::Rows { from, to, ref part, counts_every_row } => {
                 let term = masked(self, part);
+                if !counts_every_row && self.model.ends_below(from, to) {
+                    self.model.sums_of_running_rows.insert(term);
+                }
                 self.push(Form::Rows { operation, from, to, term }, self.type_at(term), span)
             }
             Over::Range { variable, low, high, ref part } => {

@@ -2,7 +2,7 @@
 
 use super::checker::{Checker, Scope, Typed};
 use crate::model::operation::Binary;
-use crate::model::term::{Form, TermId};
+use crate::model::term::{Form, TermId, Terms};
 use crate::model::unit::{MONTHS, NUMBER, Type, Unit, YEARS};
 use crate::syntax::ast::{Expression, Operator, Period};
 use crate::syntax::diagnostic::{Diagnostic, error, listed};
@@ -27,6 +27,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn operator(&mut self, operator: Operator, left: TermId, right: TermId, span: &Span) -> Typed {
+        let sides = match operator {
+            Operator::Multiply | Operator::Divide | Operator::Power => Terms::from_slice(&[left, right]),
+            _ => self.in_one_unit(&[left, right], span)?,
+        };
+        let (left, right) = (sides[0], sides[1]);
         if let Some((operation, first, second)) = comparison(operator, left, right) {
             let value_type = self.alike(&[left, right], "compare")?;
             if !matches!(operation, Binary::Equal | Binary::NotEqual) && value_type != Type::Date {
@@ -59,6 +64,19 @@ impl Checker<'_> {
             Operator::Power => self.power(left, right, span),
             _ => self.product(operator == Operator::Divide, left, right, span),
         }
+    }
+
+    /// Durations are exact, so years and months may be mixed. They are then all counted in years.
+    pub(super) fn in_one_unit(&mut self, terms: &[TermId], span: &Span) -> Result<Terms, Diagnostic> {
+        let has = |unit: Unit| terms.iter().any(|term| self.term(*term).value_type == Type::Amount(unit));
+        if !has(YEARS) || !has(MONTHS) {
+            return Ok(Terms::from_slice(terms));
+        }
+        let in_years = |term: &TermId| match self.type_at(*term) {
+            Type::Amount(MONTHS) => self.convert(*term, &Type::Amount(YEARS), span),
+            _ => Ok(*term),
+        };
+        terms.iter().map(in_years).collect()
     }
 
     fn product(&mut self, divides: bool, left: TermId, right: TermId, span: &Span) -> Typed {

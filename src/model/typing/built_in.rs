@@ -7,13 +7,13 @@ use crate::model::item::Declared;
 use crate::model::operation::{Binary, Unary};
 use crate::model::term::{Form, TermId};
 use crate::model::unit::{Type, Unit, YEARS};
-use crate::model::{Kind, Measure, ROOT, Statistic};
+use crate::model::{Kind, Measure, Origin, ROOT, Statistic};
 use crate::syntax::ast::{self, Call, Operator};
 use crate::syntax::diagnostic::{Diagnostic, error};
 use crate::syntax::source::Span;
 
 /// Each built-in function: how it is called, and what it gives.
-pub const BUILT_IN_FUNCTIONS: [(&str, &str); 36] = [
+pub const BUILT_IN_FUNCTIONS: [(&str, &str); 37] = [
     (
         "previous(x)",
         "The value one step earlier; `previous(x, 1 year)` goes a duration back, `previous(x, 3)` three steps.",
@@ -48,7 +48,11 @@ pub const BUILT_IN_FUNCTIONS: [(&str, &str); 36] = [
     ("zero_coupon(maturity)", "The price, at the step's date and in this scenario, of 1 paid after `maturity`."),
     ("in_force(parameter, date)", "The value of a dated parameter at a given date."),
     ("is_given(column)", "Whether a row has a value in a column that may be blank."),
-    ("probability_in_step(rate)", "The probability over this step, from one per year or per month."),
+    (
+        "probability_in_step(rate)",
+        "The probability over this step, from one per year or per month. Further rates compete with it.",
+    ),
+    ("is_amended(name)", "Whether an amendment other than a built-in one changes a definition."),
     ("mean(x)", "In a result: the mean over scenarios, with its standard error."),
     ("central(x)", "In a result: the value on the central path."),
     ("quantile(x, level)", "In a result: a quantile over scenarios."),
@@ -130,6 +134,7 @@ impl Checker<'_> {
         let count = call.arguments.len();
         let wanted = match name {
             "min" | "max" => count.max(2),
+            "probability_in_step" => count.max(1),
             "previous" => count.clamp(1, 2),
             "quantile" | "in_force" | "add_days" => 2,
             _ => 1 + usize::from(name.starts_with("round_")),
@@ -142,6 +147,7 @@ impl Checker<'_> {
         match name {
             "mean" | "central" | "quantile" | "probability" => return self.statistic(name, call, scope, span),
             "in_force" => return self.in_force(call, scope, span),
+            "is_amended" => return self.is_amended(&call.arguments[0], scope, span),
             "is_given" => return self.is_given(&call.arguments[0], scope, span),
             _ => {}
         }
@@ -165,7 +171,7 @@ impl Checker<'_> {
                 let days = self.conform(arguments[1], &Type::NUMBER, "a number of days");
                 (Form::Binary(Binary::AddDays, date, days), Type::Date)
             }
-            "probability_in_step" => return self.probability_in_step(first, span),
+            "probability_in_step" => return self.probability_in_step(first, &arguments[1..], span),
             "next" => (Form::Next(first), first_type),
             "opening" => (Form::Opening(first), first_type),
             "final" => (Form::Final(first), first_type),
@@ -219,6 +225,7 @@ impl Checker<'_> {
             "round_half_away" => (Binary::RoundHalfAway, "round with"),
             _ => (Binary::RoundHalfEven, "round with"),
         };
+        let arguments = &self.in_one_unit(arguments, span)?[..];
         let value_type = self.alike(arguments, verb)?;
         if value_type != Type::Date || name.starts_with("round") {
             self.amount(arguments[0], &format!("given to `{name}`"))?;
@@ -262,6 +269,23 @@ impl Checker<'_> {
                 .at(&call.arguments[0].span)
                 .hint("declare one as `param rate = from 2016-01-01: 6%, from 2027-01-30: 4.75%`")),
         }
+    }
+
+    fn is_amended(&mut self, argument: &ast::Expression, scope: &Scope, span: &Span) -> Typed {
+        let read = self.expression(argument, scope);
+        let Form::Reference(id, _) = self.term(read).form else {
+            return Err(error("`is_amended` takes a name").at(&argument.span).hint("write `is_amended(name)`"));
+        };
+        // A user's unchanged copy of a built-in amendment is that amendment.
+        let is_users = |origin: &Origin| {
+            let name = ast::Name { text: origin.name.clone(), span: self.composition.items[0].span.clone() };
+            let built_in = self.library.amendments.get(&name).filter(|known| !known.span.source.holds_fixtures());
+            built_in.is_none_or(|built_in| built_in.span.text() != origin.span.text())
+        };
+        let layers = &self.composition.items[id].layers;
+        let changes = |origin: &&Origin| layers.iter().any(|layer| origin.span.contains(&layer.change.span));
+        let is_amended = self.composition.amendments.iter().filter(changes).any(is_users);
+        Ok(self.constant(is_amended.into(), Type::Boolean, span))
     }
 
     fn statistic(&mut self, name: &str, call: &Call, scope: &Scope, span: &Span) -> Typed {

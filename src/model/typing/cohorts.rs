@@ -50,8 +50,25 @@ impl<'a> Checker<'a> {
     }
 
     /// A plain number is the probability itself. A rate is the probability over a year or a month, at a constant force.
-    pub(super) fn probability_in_step(&mut self, rate: TermId, span: &Span) -> Typed {
-        let written = match self.term(rate).form {
+    /// The rates that compete with it are added to it, and it takes its share of what they give together.
+    pub(super) fn probability_in_step(&mut self, rate: TermId, rivals: &[TermId], span: &Span) -> Typed {
+        let is_rate = |term: &TermId| matches!(self.type_at(*term), Type::Amount(Unit { money: 0, time: -1, .. }));
+        let rivals: Vec<TermId> = rivals.iter().copied().filter(is_rate).collect();
+        if rivals.is_empty() || !is_rate(&rate) {
+            return self.lone_probability(rate, rate, span);
+        }
+        let sum = rivals.into_iter().try_fold(rate, |sum, rival| self.operator(Operator::Add, sum, rival, span))?;
+        let (together, alone) = (self.lone_probability(sum, rate, span)?, self.lone_probability(rate, rate, span)?);
+        let share = self.operator(Operator::Divide, rate, sum, span)?;
+        let own = self.operator(Operator::Multiply, together, share, span)?;
+        let zero = self.constant(0.0, Type::NUMBER, span);
+        let is_nil = self.operator(Operator::Equal, alone, zero, span)?;
+        self.branches(&[(is_nil, zero)], own, span)
+    }
+
+    /// A fault is shown where `stated` is written.
+    fn lone_probability(&mut self, rate: TermId, stated: TermId, span: &Span) -> Typed {
+        let written = match self.term(stated).form {
             Form::Reference(id, _) if self.composition.items[id].name.text.ends_with(".rate") => {
                 self.composition.items[id].span.clone()
             }

@@ -249,7 +249,13 @@ impl Checker<'_> {
         let (entity, span) = (item.site.entity, &item.span);
         let field = self.field(&item.name, value_type.clone(), input.limits.as_ref());
         let column = self.model.column_of(entity, &item.name).unwrap_or_else(|| {
-            self.model.columns.push(Column { entity, field: Field { may_be_blank: input.may_be_blank(), ..field } });
+            let is_derived = input
+                .default
+                .as_ref()
+                .is_some_and(|body| matches!(body.value.form, ast::Form::Call(_) | ast::Form::Chain(..)))
+                || otherwise.is_some_and(|term| matches!(self.model.terms[term].form, Form::Reference(..)));
+            let field = Field { may_be_blank: input.may_be_blank(), is_derived, ..field };
+            self.model.columns.push(Column { entity, field });
             self.model.columns.len() - 1
         });
         let [cell, is_given] = [(Form::Column(column), value_type.clone()), (Form::IsGiven(column), Type::Boolean)]

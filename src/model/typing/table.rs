@@ -110,7 +110,15 @@ impl Checker<'_> {
         };
         let low = bound(limits.and_then(|limits| limits.low.as_ref()), f64::NEG_INFINITY);
         let high = bound(limits.and_then(|limits| limits.high.as_ref()), f64::INFINITY);
-        Field { name: name.text.clone(), value_type, low, high, may_be_blank: false, span: name.span.clone() }
+        Field {
+            name: name.text.clone(),
+            value_type,
+            low,
+            high,
+            may_be_blank: false,
+            is_derived: false,
+            span: name.span.clone(),
+        }
     }
 
     pub(super) fn script(&mut self, function: &ast::Function, file: &Name, arguments: &[Local]) -> TermId {

@@ -12,6 +12,7 @@ use indexmap::IndexMap;
 /// A numeric column with more values than this is cut into bands of about as many rows each.
 const MOST_VALUES: usize = 12;
 const BANDS: usize = 5;
+const BLANK: &str = "(blank)";
 
 /// The rows of an entity, by their value in one column.
 pub struct Grouping {
@@ -44,11 +45,14 @@ impl Grouping {
             let path = projection.path(crate::economy::Scenario::Central);
             let mut evaluator = Evaluator::new(model, inputs, Some(&path));
             let values = (0..inputs.rows[definition.entity].len())
-                .map(|row| evaluator.definition(id, &[], Point { entity: definition.entity, row, step: 0 }));
+                .map(|row| evaluator.definition(id, &[], Point { entity: definition.entity, row, step: 0 }))
+                .map(|value| value.or_else(|fault| if fault.is_a_blank(model) { Ok(f64::NAN) } else { Err(fault) }));
             let values = values
                 .collect::<Result<Vec<f64>, _>>()
                 .map_err(|fault| crate::projection::faults::describe(model, inputs, &fault, None))?;
-            let show = |value| definition.value_type.show(value, &inputs.symbols);
+            let show = |value: f64| {
+                if value.is_nan() { BLANK.into() } else { definition.value_type.show(value, &inputs.symbols) }
+            };
             let groups = if definition.value_type.is_symbol() {
                 by_text(values.into_iter().map(show))
             } else {
@@ -156,16 +160,17 @@ fn group(label: &str, rows: &[usize], before: &Output, after: &Output, projectio
 
 fn by_text(texts: impl Iterator<Item = String>) -> IndexMap<String, Vec<usize>> {
     let mut groups: IndexMap<String, Vec<usize>> = IndexMap::new();
+    let texts = texts.map(|text| if text.is_empty() { BLANK.into() } else { text });
     texts.enumerate().for_each(|(row, text)| groups.entry(text).or_default().push(row));
     groups.sort_keys();
     groups
 }
 
 fn by_number(values: &[f64], show: impl Fn(f64) -> String) -> IndexMap<String, Vec<usize>> {
-    let mut rows: Vec<usize> = (0..values.len()).collect();
+    let (blanks, mut rows): (Vec<usize>, Vec<usize>) = (0..values.len()).partition(|row| values[*row].is_nan());
     rows.sort_by(|a, b| values[*a].total_cmp(&values[*b]));
     let runs: Vec<&[usize]> = rows.chunk_by(|a, b| values[*a] == values[*b]).collect();
-    let least = if runs.len() > MOST_VALUES { values.len().div_ceil(BANDS) } else { 1 };
+    let least = if runs.len() > MOST_VALUES { rows.len().div_ceil(BANDS) } else { 1 };
     let mut bands: Vec<Vec<usize>> = vec![];
     for run in runs {
         match bands.last_mut().filter(|band| band.len() < least) {
@@ -177,5 +182,6 @@ fn by_number(values: &[f64], show: impl Fn(f64) -> String) -> IndexMap<String, V
         (low, high) if low == high => show(low),
         (low, high) => format!("{} to {}", show(low), show(high)),
     };
-    bands.into_iter().map(|band| (label(&band), band)).collect()
+    let blanks = (!blanks.is_empty()).then(|| (BLANK.to_owned(), blanks));
+    bands.into_iter().map(|band| (label(&band), band)).chain(blanks).collect()
 }

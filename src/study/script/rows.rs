@@ -70,7 +70,7 @@ fn add_unread_columns(maps: &mut [Map], model: &Model, entity: EntityId, file: &
     let is_read = |heading: &str| {
         let own = model.definitions.iter().filter(|known| known.entity == entity);
         own.filter(|known| matches!(known.kind, Kind::Parameter | Kind::Column))
-            .any(|known| known.name == normalised(heading))
+            .any(|known| normalised(&known.name) == normalised(heading))
     };
     let mut records = Records::from_row(&file.sheet, None, 0, Conventions::default());
     records.rows = file.records.clone();
