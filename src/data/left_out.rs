@@ -69,9 +69,9 @@ impl<'a> Records<'a> {
                 fault.hint("a value that holds the separator, such as a decimal comma, must be in double quotes"),
             );
         }
-        let is_cut = |row: &usize| {
-            sheet.width(*row) < sheet.width(header) && sheet.short_lines.binary_search(&sheet.line(*row)).is_ok()
-        };
+        let read_width = self.wanted.iter().map(|(column, _)| column + 1).max().unwrap_or(0);
+        let is_cut =
+            |row: &usize| sheet.width(*row) < read_width && sheet.short_lines.binary_search(&sheet.line(*row)).is_ok();
         let cut: Vec<usize> = kept.iter().copied().filter(is_cut).collect();
         self.name_rows(&cut, "short of cells, which are taken to be blank", "complete it, if only with separators");
         self.rows = kept;

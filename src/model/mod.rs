@@ -24,6 +24,7 @@ mod site;
 mod stages;
 mod states;
 pub mod term;
+mod thresholds;
 mod timing;
 mod typed;
 mod typing;

@@ -11,6 +11,7 @@
 
 use super::compose::{Composition, Stated};
 use super::item::Cohorts;
+use super::thresholds;
 use super::written::{Writer, in_unit};
 use crate::syntax::ast::{Move, Moves, Name, State};
 use crate::syntax::diagnostic::{Diagnostic, Faults, Outcome, error, listed};
@@ -148,6 +149,8 @@ fn write_system(composition: &mut Composition, system: &[Listed], flows: &[Flow]
         let entries: Vec<&Flow> = near().filter(|flow| std::ptr::eq(flow.to, state)).collect();
         let mut writer = Writer { composition, stated, span: &state.span };
         let last = write_state(&mut writer, state, &exits, &entries)?;
+        let rates: Vec<_> = exits.iter().map(|exit| &exit.own.rate).collect();
+        thresholds::write_checks(&mut writer, state, &rates)?;
         let name = &state.name.text;
         if !exits.is_empty() {
             writer.statement(&format!(

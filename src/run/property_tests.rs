@@ -136,7 +136,7 @@ amendment parts for policy {{
                     format!("previous({}, {})", self.name(place, DEFINITIONS), self.pick(&[1, 1, 1, 2, 3]))
                 }
                 7 if !place.is_shifted && self.below(3) == 0 => {
-                    format!("next({})", self.name(place, place.definition + 1))
+                    format!("next({})", self.name(place, DEFINITIONS.min(place.definition + 1)))
                 }
                 _ => self.name(place, place.definition),
             };

@@ -417,11 +417,17 @@ impl Quantity {
 impl Expression {
     /// Each name that it reads as a plain value.
     pub fn paths(&self) -> Vec<&Path> {
-        let mut paths = vec![];
+        let parts = self.parts().into_iter();
+        parts.filter_map(|part| if let Form::Name(path) = &part.form { Some(path) } else { None }).collect()
+    }
+
+    /// Itself, and every expression within it.
+    pub fn parts(&self) -> Vec<&Expression> {
+        let mut all = vec![];
         let mut waiting = vec![self];
         while let Some(expression) = waiting.pop() {
+            all.push(expression);
             match &expression.form {
-                Form::Name(path) => paths.push(path),
                 Form::Index(_, parts) | Form::List(parts) => waiting.extend(parts),
                 Form::Call(call) => {
                     let bounds =
@@ -436,10 +442,10 @@ impl Expression {
                     );
                 }
                 Form::Dated(periods) => waiting.extend(periods.iter().map(|(_, part)| part)),
-                Form::Quantity(_) | Form::Date(_) | Form::Text(_) | Form::Boolean(_) => {}
+                Form::Name(_) | Form::Quantity(_) | Form::Date(_) | Form::Text(_) | Form::Boolean(_) => {}
             }
         }
-        paths
+        all
     }
 
     /// The name, if the expression is nothing but an unqualified name.

@@ -74,7 +74,7 @@ fn an_explanation_shows_branches_limits_cells_citations_and_amendments() {
         "in max, `account_balance` (-0.76 EUR) binds",
     ];
     texts.iter().for_each(|text| assert!(account.contains(text), "{text}\n{account}"));
-    assert!(deaths.contains("` is false, so it takes `improved_death_rate(listed_death_rate)`"), "{deaths}");
+    assert!(deaths.contains("` is false, so it takes `listed_death_rate`"), "{deaths}");
     assert!(deaths.contains("reads the cell of `mortality` at sex "), "{deaths}");
 }
 
