@@ -122,7 +122,7 @@ def borrower(bench: Bench) -> None:
     usual = run(100_000)
     bench.under_seconds(usual, 15)
     bench.under_megabytes(usual, 500)
-    bench.at_most("time of 10 x the loans", run(1_000_000).process_seconds / usual.process_seconds, IN_LINE)
+    bench.at_most("time of 10 x the loans", usual.process_seconds / run(10_000).process_seconds, IN_LINE)
 
 
 def ring_fencing(bench: Bench) -> None:

@@ -75,6 +75,8 @@ struct Lowering<'a> {
     unclosed: Vec<(NodeId, Instance, i64)>,
     trail: Vec<(Instance, Base)>,
     bindings: Vec<(VariableId, NodeId)>,
+    /// The variables of the open ranges. Unlike that of a `solve`, they are whole numbers.
+    counters: Vec<NodeId>,
     depth: u32,
     work: usize,
     faults: Faults,
@@ -91,6 +93,7 @@ impl<'a> Lowering<'a> {
             unclosed: vec![],
             trail: vec![],
             bindings: vec![],
+            counters: vec![],
             depth: 0,
             work: 0,
             faults: Faults::default(),
@@ -182,7 +185,8 @@ impl<'a> Lowering<'a> {
 
     fn form(&mut self, id: TermId, moment: Moment) -> NodeId {
         let node = self.computed(id, moment);
-        if self.model.terms[id].needs_exactness() { self.graph.unary(Unary::ExactDuration, node) } else { node }
+        let needs_exactness = self.model.terms[id].needs_exactness() && !self.counters.contains(&node);
+        if needs_exactness { self.graph.unary(Unary::ExactDuration, node) } else { node }
     }
 
     fn computed(&mut self, id: TermId, moment: Moment) -> NodeId {
@@ -350,8 +354,11 @@ impl<'a> Lowering<'a> {
             return self.fail(fault.hint("give the inner ones names of their own"));
         }
         let variable = self.graph.add(Node::Variable(depth));
+        let outer_counters = self.counters.len();
+        self.counters.extend(operation.map(|_| variable));
         self.depth += 1;
         let body = body(self, variable);
+        self.counters.truncate(outer_counters);
         self.depth -= 1;
         self.graph.add(Node::Loop { operation, depth, low, high, body })
     }
@@ -456,12 +463,14 @@ impl<'a> Lowering<'a> {
         }
         self.instances.insert(key.clone(), None);
         self.trail.push(key.clone());
+        let outer_counters = std::mem::take(&mut self.counters);
         let outer = (std::mem::take(&mut self.depth), self.graph.current.replace(instance.0), self.bindings.len());
         for (index, bits) in definition.indices.iter().zip(&instance.1) {
             self.bindings.push((index.variable, self.graph.constant(f64::from_bits(*bits))));
         }
         let node = self.term(term.unwrap_or(definition.value), Moment { base, shift: 0 });
         (self.depth, self.graph.current) = (outer.0, outer.1);
+        self.counters = outer_counters;
         self.bindings.truncate(outer.2);
         self.trail.pop();
         self.instances.insert(key, Some(node));

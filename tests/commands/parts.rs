@@ -107,3 +107,36 @@ fn a_line_that_is_cut_short_is_named_though_its_columns_may_be_blank() {
     assert!(warnings.contains("line 4 is short of cells"), "{warnings}");
     assert!(!warnings.contains("line 3"), "{warnings}");
 }
+
+#[test]
+fn a_study_has_one_key_for_each_column_of_an_instance() {
+    let folder = pension("");
+    let script = r#"
+        let row = product("p").rows("policy")[0];
+        assert(row["spouse.age"] == 50.0 && !("spouse_age" in row), `${row}`);"#;
+    folder.write("keys.rhai", script).succeed("study keys.rhai");
+}
+
+#[test]
+fn a_change_of_a_need_reaches_every_use_or_is_refused() {
+    let folder = pension("");
+    let rules = "
+        rule fee for any entity { needs base: money\n amount = base * 1% }
+        amendment fees for policy {
+          base = 100 EUR
+          use fee as plain
+          use fee as double { base = 200 EUR }
+          adjust fee.base = original * 2
+        }";
+    let printed = folder.write("fees.avn", rules).fail("run p --with fees.avn");
+    assert!(printed.contains("only some uses of the rule have their own `base`"), "{printed}");
+}
+
+#[test]
+fn a_copy_of_the_clock_is_left_aside_with_a_warning() {
+    let folder = pension("");
+    folder.write("p/clock.avn", "rule projection { param valuation_date: date }");
+    folder.write("p/own.yaml", "{extends: product.yaml, rules: [projection]}");
+    let warnings = folder.json("run p/own.yaml")["warnings"].to_string();
+    assert!(warnings.contains("so yours is not used"), "{warnings}");
+}

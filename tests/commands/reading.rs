@@ -113,6 +113,8 @@ fn a_unit_in_a_heading_is_honoured_or_named() {
     }
     let in_months = policies(&format!("{HEADINGS};term (mois)\nA;1;2026-01-01;0;18"), "columns: {term: term}");
     expect(&in_months, "run .", "terms", 1.5, "");
+    let in_euros = policies("start;amount (k€);fee\n2026-01-01;1000 €;0,5", "");
+    refuse(&in_euros, "run .", "is in euros, under a heading that gives a larger unit");
 }
 
 #[test]
